@@ -1,0 +1,52 @@
+import { badOption, ProxyError } from "../errors.ts";
+import type { OutputFormat } from "../image/formats.ts";
+import type { Spec } from "../image/spec.ts";
+import type { Ask } from "../urls/ask.ts";
+import type { OriginPattern } from "./origin-pattern.ts";
+
+export interface AccessRules {
+  requireSignature: boolean;
+  presetsOnly: boolean;
+  /** Ascending. */
+  allowedSizes: number[];
+  allowedFormats: readonly OutputFormat[];
+  allowedOrigins: OriginPattern[];
+  watermarks: ReadonlyMap<string, unknown>;
+}
+
+/** The rules that every URL syntax passes through. Gives the spec that may be rendered. */
+export function admit(ask: Ask, rules: AccessRules): Spec {
+  const { spec } = ask;
+  if (rules.requireSignature && !ask.signed) throw new ProxyError("bad_signature", "This server needs a signed URL");
+  if (rules.presetsOnly && ask.looseOption) {
+    throw new ProxyError("bad_option", `The option ${ask.looseOption} is not allowed: this server takes presets only`);
+  }
+  if (spec.format && !rules.allowedFormats.includes(spec.format)) {
+    const allowed = rules.allowedFormats.join(", ");
+    throw new ProxyError("unsupported_format", `The format ${spec.format} is not allowed: expected one of ${allowed}`);
+  }
+  if (spec.watermark !== undefined && !rules.watermarks.has(spec.watermark)) {
+    throw badOption("watermark", spec.watermark, "the name of a configured watermark");
+  }
+  if (rules.allowedSizes.length === 0 || spec.card) return spec;
+  const snapped = (side?: number): number | undefined =>
+    side && (rules.allowedSizes.find((allowed) => allowed >= side) ?? rules.allowedSizes.at(-1));
+  return { ...spec, width: snapped(spec.width), height: snapped(spec.height) };
+}
+
+/** The URL that `src` may fetch. Its address is checked later, when it is connected to. */
+export function admitUrl(text: string, signed: boolean, rules: AccessRules): URL {
+  const url = URL.parse(text);
+  if (!signed && !(url && isAllowedOrigin(url, rules.allowedOrigins))) {
+    throw new ProxyError("source_not_allowed", "A remote source needs a signature, or a match in ALLOWED_ORIGINS");
+  }
+  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
+    throw new ProxyError("source_not_allowed", "A remote source must be an http or https URL with no user or password");
+  }
+  url.hash = "";
+  return url;
+}
+
+export function isAllowedOrigin(url: URL, patterns: OriginPattern[]): boolean {
+  return patterns.some((pattern) => pattern.matches(url));
+}

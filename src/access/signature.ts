@@ -1,0 +1,57 @@
+import { createHmac, timingSafeEqual } from "node:crypto";
+import { ProxyError } from "../errors.ts";
+import { imagePath, type Pair, queryPairs, splitTarget } from "../urls/text.ts";
+
+/** The first line of what is signed. A later scheme gets another, and this one stays valid. */
+const SCHEME = "image-proxy-v1";
+
+/** Signs decoded, sorted values, so that neither the order nor the spelling of escapes matters. */
+export function signatureOf(path: string, pairs: Pair[], key: string): string {
+  const query = pairs
+    .filter(([name]) => name !== "sig")
+    .map((pair) => pair.map(escaped).join("="))
+    .sort();
+  return createHmac("sha256", key)
+    .update([SCHEME, escaped(path), query.join("&")].join("\n"))
+    .digest("base64url");
+}
+
+/** Everything but RFC 3986's unreserved characters is escaped, which any language can reproduce. */
+function escaped(text: string): string {
+  return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
+/** Whether the query is signed. A signature that matches no key is an error; with no keys `sig` means nothing. */
+export function isSigned(path: string, pairs: Pair[], keys: readonly string[]): boolean {
+  const given = pairs.filter(([name]) => name === "sig").map(([, value]) => value);
+  if (given.length === 0 || keys.length === 0) return false;
+  if (given.length === 1 && keys.some((key) => sameSecret(given[0] ?? "", signatureOf(path, pairs, key)))) return true;
+  throw badSignature();
+}
+
+export function badSignature(): ProxyError {
+  return new ProxyError("bad_signature", "The signature does not match this URL");
+}
+
+/** Compares in a time that tells nothing of the secret, not even its length. */
+export function sameSecret(given: string, secret: string): boolean {
+  const hashed = (text: string): Buffer => createHmac("sha256", SCHEME).update(text).digest();
+  return timingSafeEqual(hashed(given), hashed(secret));
+}
+
+/** Adds `sig` to a path with its query, or to a whole URL. The host and the strip prefix are not signed. */
+export function signUrl(
+  url: string,
+  key: string,
+  { stripPath = "", expires }: { stripPath?: string; expires?: number } = {},
+): string {
+  const origin = /^https?:\/\/[^/?]*/i.exec(url)?.[0] ?? "";
+  const { path, query } = splitTarget(url.slice(origin.length));
+  const pairs = queryPairs(query).filter(([name]) => name !== "sig" && (name !== "exp" || expires === undefined));
+  if (expires !== undefined) pairs.push(["exp", String(expires)]);
+  pairs.push(["sig", signatureOf(imagePath(path, stripPath), pairs, key)]);
+
+  // Written out again, so that nothing on the way has a reason to change its meaning.
+  const safePath = path.replace(/%(?![\da-f]{2})|[^\w%/.~+,=:@-]/giu, escaped).replace(/^\/?/, "/");
+  return `${origin}${safePath}?${pairs.map((pair) => pair.map(escaped).join("=").replaceAll("%2C", ",")).join("&")}`;
+}

@@ -1,0 +1,86 @@
+import { RateLimit } from "./access/rate-limit.ts";
+import { buildCache } from "./assembly/cache.ts";
+import { buildDelivery, renderSettingsOf } from "./assembly/delivery.ts";
+import { buildRoutes } from "./assembly/routes.ts";
+import type { Config, Settings } from "./config/config.ts";
+import { Cors } from "./http/cors.ts";
+import { ImageHandler, type ImageRules } from "./http/images.ts";
+import { adminRoutes, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";
+import { Outcomes } from "./http/outcomes.ts";
+import { Renderer } from "./image/renderer.ts";
+import { Folder } from "./sources/folder.ts";
+import { Log } from "./telemetry/log.ts";
+import { Metrics } from "./telemetry/metrics.ts";
+import { VERSION } from "./version.ts";
+
+export interface App {
+  /** Answers every path that is not in a route table. */
+  images: ImageHandler;
+  /** The other routes of the public address. */
+  routes: RouteTable;
+  /** The routes of ADMIN_BIND_ADDRESS. */
+  adminRoutes: RouteTable;
+  log: Log;
+  /** Turns /readyz to 503. Requests are still answered. */
+  drain(): void;
+  /** Finishes pending cache writes, and lets go of everything. */
+  close(): Promise<void>;
+}
+
+/** Builds everything from the config, once. */
+export async function createApp(config: Config): Promise<App> {
+  const { settings } = config;
+  const log = new Log(settings.LOG_LEVEL, settings.LOG_FORMAT);
+  for (const warning of config.warnings) log.write("warn", warning);
+  const metrics = new Metrics(VERSION);
+  const root = new Folder("root", settings.ROOT_PATH, settings.FOLLOW_SYMLINKS);
+  const rendering = renderSettingsOf(config);
+
+  const routes = await buildRoutes(config, rendering, root);
+  const cache = await buildCache(config, metrics, log);
+  const renderer = new Renderer(rendering);
+  const delivery = buildDelivery(settings, renderer, cache, metrics, log);
+  const images = new ImageHandler(
+    routes,
+    delivery,
+    cache,
+    imageRulesOf(settings),
+    new Outcomes(metrics.requests, log),
+    log,
+  );
+  metrics.gauge("image_requests_in_flight", "Image requests that are being worked on", () => images.inFlight);
+
+  let draining = false;
+  const health = healthRoutes(async () => {
+    if (draining) return "The server is shutting down";
+    return config.needsRoot && !(await root.isReadable()) ? "The image folder cannot be read" : undefined;
+  });
+  const admin = adminRoutes(metrics, cache, settings.ADMIN_TOKEN, settings.STRIP_PATH ?? "", log);
+  const moved = Object.fromEntries(Object.keys(admin).map((path) => [path, noSuchRoute]));
+
+  return {
+    images,
+    routes: { ...health, ...(settings.ADMIN_BIND_ADDRESS ? moved : admin), "/_playground": noSuchRoute },
+    adminRoutes: { ...health, ...admin },
+    log,
+    drain: (): void => {
+      draining = true;
+    },
+    close: async (): Promise<void> => {
+      await cache?.close();
+      renderer.close();
+      log.flush();
+    },
+  };
+}
+
+function imageRulesOf(settings: Settings): ImageRules {
+  return {
+    cacheControl: settings.CACHE_CONTROL_HEADER,
+    cacheStatusHeader: settings.CACHE_STATUS_HEADER,
+    rateLimit: settings.RATE_LIMIT > 0 ? new RateLimit(settings.RATE_LIMIT) : undefined,
+    trustedProxies: settings.TRUSTED_PROXIES ?? [],
+    cors: settings.CORS_ORIGINS && new Cors(settings.CORS_ORIGINS, settings.CACHE_STATUS_HEADER),
+    blockedUserAgents: settings.BLOCKED_USER_AGENTS?.map((agent) => agent.toLowerCase()),
+  };
+}

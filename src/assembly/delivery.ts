@@ -1,0 +1,57 @@
+import type { Cache } from "../cache/cache.ts";
+import type { Config, Settings } from "../config/config.ts";
+import { ByteBudget } from "../delivery/budget.ts";
+import { Delivery } from "../delivery/delivery.ts";
+import { Downloads } from "../delivery/downloads.ts";
+import { Relays } from "../delivery/relays.ts";
+import { RemoteOriginals } from "../delivery/remote-originals.ts";
+import { Renders } from "../delivery/renders.ts";
+import type { Renderer } from "../image/renderer.ts";
+import type { RenderSettings } from "../image/settings.ts";
+import type { Log } from "../telemetry/log.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
+
+const DOWNLOAD_BUDGET_BYTES = 256 * 1024 * 1024;
+
+export function renderSettingsOf({ settings, watermarks, card }: Config): RenderSettings {
+  return {
+    encoders: {
+      jpegQuality: settings.JPEG_QUALITY,
+      pngCompressionLevel: settings.PNG_COMPRESSION_LEVEL,
+      webpQuality: settings.WEBP_QUALITY,
+      webpEffort: settings.WEBP_EFFORT,
+      webpLossless: settings.WEBP_LOSSLESS,
+      avifQuality: settings.AVIF_QUALITY,
+      avifSpeed: settings.AVIF_SPEED,
+      jxlQuality: settings.JXL_QUALITY,
+      jxlSpeed: settings.JXL_SPEED,
+      jxlLossless: settings.JXL_LOSSLESS,
+    },
+    limits: {
+      maxSourcePixels: settings.MAX_SOURCE_PIXELS,
+      maxOutputPixels: settings.MAX_OUTPUT_PIXELS,
+      maxFrames: settings.MAX_FRAMES,
+    },
+    allowedFormats: settings.ALLOWED_OUTPUT_FORMATS,
+    watermarks,
+    card,
+  };
+}
+
+export function buildDelivery(
+  settings: Settings,
+  renderer: Renderer,
+  cache: Cache | undefined,
+  metrics: Metrics,
+  log: Log,
+): Delivery {
+  const { QUEUE_SIZE: queueSize, FETCH_TIMEOUT: fetchTimeout, MAX_SOURCE_SIZE: maxSourceBytes } = settings;
+  const budget = new ByteBudget(Math.max(DOWNLOAD_BUDGET_BYTES, 2 * maxSourceBytes));
+  const limits = { concurrency: settings.CONCURRENCY, queueSize, timeoutMs: settings.RENDER_TIMEOUT, maxSourceBytes };
+  return new Delivery(
+    cache,
+    new RemoteOriginals(new Downloads(fetchTimeout, queueSize, budget, metrics), cache, settings.STALE_IF_ERROR, log),
+    new Relays(fetchTimeout, queueSize, metrics),
+    new Renders(renderer, cache, limits, budget, metrics),
+  );
+}

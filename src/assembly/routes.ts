@@ -1,0 +1,55 @@
+import type { Config } from "../config/config.ts";
+import { Variants } from "../delivery/variants.ts";
+import { ConfigError, messageOf } from "../errors.ts";
+import { Routes } from "../http/routes.ts";
+import { cardBackdrop } from "../image/card.ts";
+import { fitted } from "../image/overlay.ts";
+import type { RenderSettings } from "../image/settings.ts";
+import { fixedSource } from "../sources/fixed.ts";
+import type { Folder } from "../sources/folder.ts";
+import { NativeDialect } from "../urls/native.ts";
+import { buildMounts, buildWebSources } from "./sources.ts";
+
+export async function buildRoutes(config: Config, rendering: RenderSettings, root: Folder): Promise<Routes> {
+  const { settings, presets, watermarks, card } = config;
+  await checkOverlays(config);
+  return new Routes({
+    dialect: new NativeDialect({
+      stripPath: settings.STRIP_PATH ?? "",
+      signingKeys: settings.SIGNING_KEYS ?? [],
+      presets,
+      presetsOnly: settings.PRESETS_ONLY,
+      cards: card !== undefined,
+      exif: settings.ENABLE_EXIF,
+    }),
+    access: {
+      requireSignature: settings.REQUIRE_SIGNATURE,
+      presetsOnly: settings.PRESETS_ONLY,
+      allowedSizes: settings.ALLOWED_SIZES?.toSorted((a, b) => a - b) ?? [],
+      allowedFormats: settings.ALLOWED_OUTPUT_FORMATS,
+      allowedOrigins: settings.ALLOWED_ORIGINS ?? [],
+      watermarks,
+    },
+    mounts: buildMounts(config, root),
+    web: buildWebSources(settings),
+    backdrop: card && fixedSource("png", await cardBackdrop(card)),
+    variants: new Variants(rendering),
+    preferredFormats: settings.PREFERRED_FORMATS,
+    kernel: settings.RESIZE_ALGORITHM,
+  });
+}
+
+/** A damaged logo should stop the start, not fail requests later. */
+async function checkOverlays({ settings, watermarks, card }: Config): Promise<void> {
+  const images: [key: string, image: Buffer | undefined][] = [
+    ...[...watermarks].map(([name, { image }]): [string, Buffer] => [`watermarks.${name}.image`, image]),
+    ["og.image", card?.image],
+    ["og.logo", card?.logo],
+  ];
+  for (const [key, image] of images) {
+    if (!image) continue;
+    await fitted(image, { width: 64, height: 64 }).catch((error: unknown) => {
+      throw new ConfigError(`${settings.CONFIG}: ${key}: the image cannot be decoded: ${messageOf(error)}`);
+    });
+  }
+}

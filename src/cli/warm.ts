@@ -1,0 +1,75 @@
+import { existsSync } from "node:fs";
+import { loadSettings } from "../config/config.ts";
+import { decodeText, readTextFile } from "../config/text-file.ts";
+import { ConfigError, messageOf } from "../errors.ts";
+import { whole } from "../urls/values.ts";
+import { type Invocation, print } from "./command.ts";
+import { call, failureOf, serverUrl } from "./connection.ts";
+
+const TIMEOUT_MS = 120_000;
+const MOST_TRIES = 5;
+const BAR_WIDTH = 30;
+const BROWSER_ACCEPT = "image/avif,image/webp,image/*,*/*;q=0.8";
+
+export async function warm({ operands, flags, environment }: Invocation): Promise<number> {
+  const settings = loadSettings(environment);
+  const limit = whole(1, 256);
+  const concurrency = flags.concurrency === undefined ? settings.CONCURRENCY : limit.read(flags.concurrency);
+  if (!concurrency) throw new ConfigError(`--concurrency: expected ${limit.allowed}`);
+  const server = serverUrl(flags, settings.BIND_ADDRESS);
+  const urls = (await urlsFrom(operands)).map((url) =>
+    /^https?:\/\//i.test(url) ? url : `${server}/${url.replace(/^\//, "")}`,
+  );
+  if (urls.length === 0) throw new ConfigError("warm was given no URLs");
+
+  const failures: string[] = [];
+  const queue = urls.values();
+  let done = 0;
+  const work = async (): Promise<void> => {
+    for (const url of queue) {
+      const failure = await request(url, flags.accept ?? BROWSER_ACCEPT).catch(messageOf);
+      if (failure) failures.push(`${url}: ${failure}`);
+      showProgress(++done, urls.length);
+    }
+  };
+  await Promise.all(Array.from({ length: concurrency }, work));
+  for (const failure of failures) console.error(failure);
+  await print(`Warmed ${urls.length - failures.length} of ${urls.length} URLs`);
+  return failures.length > 0 ? 1 : 0;
+}
+
+/** Each operand is a URL, a path, or a file of them, one a line. With none, or `-`, standard input is the file. */
+async function urlsFrom(operands: string[]): Promise<string[]> {
+  if (operands.length === 0 && process.stdin.isTTY) return [];
+  const texts: string[] = [];
+  for (const operand of operands.length > 0 ? operands : ["-"]) {
+    const isUrl = /^(https?:\/)?\//i.test(operand) && !/\.(txt|csv|list)$/i.test(operand) && !existsSync(operand);
+    if (operand === "-") texts.push(decodeText(await Bun.stdin.bytes(), "standard input"));
+    else texts.push(isUrl ? operand : readTextFile(operand));
+  }
+  const lines = texts.flatMap((text) => text.split("\n")).map((line) => line.trim());
+  return lines.filter((line) => line && !line.startsWith("#"));
+}
+
+/** The reason, if it failed. A busy server is given the time that it asks for. */
+async function request(url: string, accept: string): Promise<string | undefined> {
+  for (let tries = 1; ; tries++) {
+    const response = await call(url, TIMEOUT_MS, { headers: { Accept: accept } });
+    if (response.ok) {
+      await response.body?.pipeTo(new WritableStream());
+      return undefined;
+    }
+    const failure = await failureOf(response);
+    const waitSeconds = Number(response.headers.get("Retry-After"));
+    if (!waitSeconds || tries === MOST_TRIES) return failure;
+    await Bun.sleep(Math.min(waitSeconds, 60) * 1000);
+  }
+}
+
+/** Redraws one line on a terminal; elsewhere prints a line for each tenth. */
+function showProgress(done: number, total: number): void {
+  const filled = Math.floor((BAR_WIDTH * done) / total);
+  const line = `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${done}/${total}`;
+  if (process.stderr.isTTY) process.stderr.write(`\r${line}${done === total ? "\n" : ""}`);
+  else if (Math.floor((10 * done) / total) > Math.floor((10 * (done - 1)) / total)) console.error(line);
+}

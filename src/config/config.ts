@@ -1,0 +1,106 @@
+import { statSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
+import { ConfigError, messageOf } from "../errors.ts";
+import type { LogLevel } from "../telemetry/log.ts";
+import { VERSION } from "../version.ts";
+import { type Environment, readSettings, tidyEnvironment, unknownSettings } from "./environment.ts";
+import { type FileConfig, readConfigFile } from "./file.ts";
+import { type Bucket, bucketOf } from "./s3.ts";
+import { PREFIX, type SettingValues } from "./settings.ts";
+import { logLevel } from "./values.ts";
+
+type Derived = "ROOT_PATH" | "LOG_LEVEL" | "LOG_FORMAT" | "ENABLE_CACHE" | "USER_AGENT" | "CONCURRENCY";
+
+export type Settings = SettingValues & { [Name in Derived]: NonNullable<SettingValues[Name]> };
+
+export interface Config extends FileConfig {
+  settings: Settings;
+  sharedBucket?: Bucket;
+  /** False where the root was left at its default and images come from elsewhere. */
+  needsRoot: boolean;
+  /** Things that are probably mistakes, but do not stop the start. */
+  warnings: string[];
+}
+
+/** Everything that the proxy is told, checked. Throws a `ConfigError` that names what is wrong. */
+export function loadConfig(given: Environment): Config {
+  const environment = tidyEnvironment(given);
+  const settings = loadSettings(environment);
+  const file: FileConfig = settings.CONFIG
+    ? readConfigFile(settings.CONFIG, environment)
+    : { sources: [], presets: new Map(), watermarks: new Map() };
+  const conflicts = conflictsIn(settings, file);
+  if (conflicts.length > 0) throw new ConfigError(conflicts.join("\n"));
+  const otherSources =
+    settings.FALLBACK_IMAGE_URL || settings.ALLOWED_ORIGINS || settings.SIGNING_KEYS || file.sources[0];
+  const needsRoot = Boolean(environment[`${PREFIX}ROOT_PATH`]) || !otherSources;
+  const warnings = warningsAbout(settings, environment);
+  if (needsRoot && !isFolder(settings.ROOT_PATH)) {
+    warnings.push(`${PREFIX}ROOT_PATH: ${settings.ROOT_PATH} is not a folder; /readyz answers 503 until it is`);
+  }
+  return { ...file, settings, sharedBucket: sharedBucket(settings, environment), needsRoot, warnings };
+}
+
+/** The settings alone, with the defaults that depend on the machine or on each other filled in. */
+export function loadSettings(given: Environment): Settings {
+  const environment = tidyEnvironment(given);
+  const values = readSettings(environment);
+  return {
+    ...values,
+    ROOT_PATH: resolve(values.ROOT_PATH ?? (isFolder("/app/data") ? "/app/data" : "data/images")),
+    LOG_LEVEL: values.LOG_LEVEL ?? rustLogLevel(environment.RUST_LOG) ?? "info",
+    LOG_FORMAT: values.LOG_FORMAT ?? (process.stdout.isTTY ? "text" : "json"),
+    ENABLE_CACHE: values.ENABLE_CACHE ?? values.SHARED_CACHE_URL !== undefined,
+    USER_AGENT: values.USER_AGENT ?? `image-proxy/${VERSION}`,
+    CONCURRENCY: values.CONCURRENCY ?? availableParallelism(),
+  };
+}
+
+/** Reads `warn`, or `hyper=off,image_proxy=debug`. */
+function rustLogLevel(filter = ""): LogLevel | undefined {
+  const directives = filter.split(",").map((directive) => directive.trim().split("="));
+  const level =
+    directives.find(([target]) => /^image[_-]proxy$/.test(target ?? ""))?.[1] ??
+    directives.find((parts) => parts.length === 1)?.[0];
+  return logLevel.read(level ?? "");
+}
+
+function conflictsIn(settings: Settings, file: FileConfig): string[] {
+  const problems: string[] = [];
+  if (settings.REQUIRE_SIGNATURE && !settings.SIGNING_KEYS)
+    problems.push(`${PREFIX}REQUIRE_SIGNATURE needs ${PREFIX}SIGNING_KEYS`);
+  if (settings.PRESETS_ONLY && file.presets.size === 0)
+    problems.push(`${PREFIX}PRESETS_ONLY needs [presets] in the file named by ${PREFIX}CONFIG`);
+  for (const [name, { format }] of file.presets) {
+    if (format && format !== "auto" && !settings.ALLOWED_OUTPUT_FORMATS.includes(format)) {
+      problems.push(`${settings.CONFIG}: presets.${name}: ${format} is not in ${PREFIX}ALLOWED_OUTPUT_FORMATS`);
+    }
+  }
+  return problems;
+}
+
+function sharedBucket({ SHARED_CACHE_URL: url }: Settings, environment: Environment): Bucket | undefined {
+  try {
+    return url && /^s3:/i.test(url) ? bucketOf(url, environment) : undefined;
+  } catch (error) {
+    throw new ConfigError(`${PREFIX}SHARED_CACHE_URL: ${messageOf(error)}`);
+  }
+}
+
+function warningsAbout(settings: Settings, environment: Environment): string[] {
+  const warnings = unknownSettings(environment);
+  for (const name of ["ENABLE_DISK_CACHE", "SHARED_CACHE_URL"] as const) {
+    if (settings[name] && !settings.ENABLE_CACHE)
+      warnings.push(`${PREFIX}${name} does nothing without ${PREFIX}ENABLE_CACHE=true`);
+  }
+  return warnings;
+}
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}

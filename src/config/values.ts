@@ -1,0 +1,105 @@
+import { parseNetwork } from "../access/client-address.ts";
+import { OriginPattern } from "../access/origin-pattern.ts";
+import { OUTPUT_FORMATS, outputFormatNamed } from "../image/formats.ts";
+import { LOG_LEVELS, type LogLevel } from "../telemetry/log.ts";
+import { tidyPath } from "../urls/text.ts";
+import { listOf, type Reader } from "../urls/values.ts";
+
+export interface BindAddress {
+  hostname: string;
+  port: number;
+}
+
+const BYTE_UNITS = { "": 1, b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
+const TIME_UNITS = { "": 1000, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+const COUNT_UNITS = { "": 1, k: 1000, m: 1_000_000, mp: 1_000_000 };
+/** Timers overflow past this. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
+
+function withUnit(units: Record<string, number>, min: number, max: number, allowed: string): Reader<number> {
+  return {
+    allowed,
+    read: (text): number | undefined => {
+      const [, amount = "", unit = ""] = /^(\d[\d_]*(?:\.\d+)?) ?([a-z]*)$/.exec(text.toLowerCase()) ?? [];
+      const short = units === BYTE_UNITS ? unit.replace(/^([kmgt])i?b?$/, "$1") : unit;
+      const value = Math.round(Number.parseFloat(amount.replaceAll("_", "")) * (units[short] ?? Number.NaN));
+      return value >= min && value <= max ? value : undefined;
+    },
+  };
+}
+
+export const bytes = withUnit(BYTE_UNITS, 0, Number.MAX_SAFE_INTEGER, "a size in bytes, or with a unit such as 100MB");
+/** In milliseconds. */
+export const duration = withUnit(
+  TIME_UNITS,
+  0,
+  Number.MAX_SAFE_INTEGER,
+  "a time in seconds, or with a unit such as 500ms, 5m or 24h",
+);
+export const timeout = withUnit(
+  TIME_UNITS,
+  1,
+  LONGEST_TIMEOUT_MS,
+  "a time above zero, in seconds or with a unit such as 500ms or 5m",
+);
+export const pixels = withUnit(COUNT_UNITS, 1, Number.MAX_SAFE_INTEGER, "a number of pixels, such as 64000000 or 64M");
+
+export const yesOrNo: Reader<boolean> = {
+  allowed: "true or false",
+  read: (text) => (/^(true|1|yes|on)$/i.test(text) ? true : /^(false|0|no|off)$/i.test(text) ? false : undefined),
+};
+
+export function matching(shape: RegExp, allowed: string): Reader<string> {
+  return { allowed, read: (text) => (shape.test(text) ? text : undefined) };
+}
+
+/** A list as people write one: spaces and a trailing comma are fine. */
+export function list<T>(item: Reader<T>): Reader<T[]> {
+  const strict = listOf(item, `a comma-separated list, each ${item.allowed}`);
+  return { ...strict, read: (text) => strict.read(text.replace(/,\s*$/, "")) };
+}
+
+export const someText = matching(/^[^\p{Cc}]+$/u, "one line of text");
+export const headerValue = matching(/^[ -~]*$/, "one line of ASCII text");
+export const headerName = matching(/^[\w!#$%&'*+.^`|~-]*$/, "an HTTP header name");
+export const pathPrefix: Reader<string> = { allowed: "a path", read: (text) => someText.read(text) && tidyPath(text) };
+export const format = { allowed: `one of ${OUTPUT_FORMATS.join(", ")}`, read: outputFormatNamed };
+export const network = { allowed: "an IP address or a CIDR range", read: parseNetwork };
+export const originPattern = { allowed: "a pattern such as https://*.example.com/img/*", read: OriginPattern.parse };
+
+export const corsOrigin: Reader<string> = {
+  allowed: "* or an origin such as https://example.com",
+  read: (text) => (text === "*" ? text : /^https?:\/\/[^/*]+\/?$/i.test(text) ? URL.parse(text)?.origin : undefined),
+};
+
+export function urlWith(protocols: string[], allowed: string): Reader<string> {
+  return {
+    allowed,
+    read: (text): string | undefined => {
+      const url = /\s/.test(text) ? null : URL.parse(text);
+      return url?.host && protocols.includes(url.protocol.slice(0, -1)) && !url.hash ? text : undefined;
+    },
+  };
+}
+
+export const httpUrl = urlWith(["http", "https"], "an http or https URL");
+
+export const bindAddress: Reader<BindAddress> = {
+  allowed: "HOST:PORT, such as 0.0.0.0:8000 or [::]:8000",
+  read: (text): BindAddress | undefined => {
+    const [, ipv6, host, port] = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})$/i.exec(text) ?? [];
+    return port && Number(port) <= 65_535 ? { hostname: ipv6 || host || "0.0.0.0", port: Number(port) } : undefined;
+  },
+};
+
+export const logLevel: Reader<LogLevel> = {
+  allowed: `one of ${LOG_LEVELS.join(", ")}`,
+  read: (text): LogLevel | undefined => {
+    const name = text
+      .toLowerCase()
+      .replace(/^trace$/, "debug")
+      .replace(/^warning$/, "warn")
+      .replace(/^(silent|none)$/, "off");
+    return LOG_LEVELS.find((level) => level === name);
+  },
+};

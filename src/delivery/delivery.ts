@@ -1,0 +1,137 @@
+import { blobOf } from "../blob.ts";
+import type { Cache } from "../cache/cache.ts";
+import type { Ticket } from "../cache/purge-log.ts";
+import { digest } from "../digest.ts";
+import { busy, notFound, ProxyError } from "../errors.ts";
+import { passesThrough } from "../image/renderer.ts";
+import { asksForChange } from "../image/spec.ts";
+import { isAbsent } from "../sources/origin.ts";
+import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
+import type { Answer, Client, Job } from "./job.ts";
+import type { Relays } from "./relays.ts";
+import type { RemoteOriginals } from "./remote-originals.ts";
+import type { Renders } from "./renders.ts";
+
+const MOST_ATTEMPTS = 3;
+/** A larger remote original is relayed instead of being downloaded and kept, unless a render needs it. */
+const KEPT_ORIGINAL_BYTES = 16 * 1024 * 1024;
+
+/** The way of a request: find the source's current version, then answer with it or with a render of it. */
+export class Delivery {
+  constructor(
+    private readonly cache: Cache | undefined,
+    private readonly remotes: RemoteOriginals,
+    private readonly relays: Relays,
+    private readonly renders: Renders,
+  ) {}
+
+  async deliver(job: Job, client: Client): Promise<Answer> {
+    const { path } = job.location;
+    for (let attempt = 1; ; attempt++) {
+      const ticket = this.cache?.ticket(path) ?? { path, generation: 0 };
+      try {
+        const found = await this.find(job, client, ticket);
+        return "kind" in found ? found : await this.answer(job, found, client, ticket);
+      } catch (error) {
+        if (!(error instanceof SourceChanged)) throw error;
+        if (attempt === MOST_ATTEMPTS) throw busy("the image keeps changing");
+      }
+    }
+  }
+
+  /** The first source that has the image. An original that is relayed comes as a finished answer. */
+  private async find(job: Job, client: Client, ticket: Ticket): Promise<Original | Answer> {
+    const { sources, name } = job.location;
+    let absence: ProxyError | undefined;
+    for (const source of sources) {
+      try {
+        const found = await (source.remote ? this.findRemote(source, job, client, ticket) : source.find(name));
+        if (found) return found;
+      } catch (error) {
+        if (!isAbsent(error)) throw error;
+        absence = error;
+      }
+    }
+    throw absence ?? notFound();
+  }
+
+  private async findRemote(source: RemoteSource, job: Job, client: Client, ticket: Ticket): Promise<Original | Answer> {
+    const { spec, revision } = job;
+    const { name } = job.location;
+    const changes = asksForChange(spec);
+    const relay = (): Promise<Answer> => {
+      client.willWait(false);
+      return this.relays.open(source, name, client);
+    };
+    if (!changes && !spec.offers && !this.cache) return relay();
+
+    const limit = changes ? source.maxBytes : Math.min(source.maxBytes, KEPT_ORIGINAL_BYTES);
+    const beforeDownload = (): void => client.willWait(changes);
+    try {
+      return await this.remotes.find({ source, name, revision, ticket, limit, left: client.left, beforeDownload });
+    } catch (error) {
+      const onlyTooLargeToKeep = !changes && limit < source.maxRelayBytes;
+      if (onlyTooLargeToKeep && error instanceof ProxyError && error.code === "origin_too_large") return relay();
+      throw error;
+    }
+  }
+
+  private async answer({ spec, variant }: Job, original: Original, client: Client, ticket: Ticket): Promise<Answer> {
+    const passed = passesThrough(original.type, spec);
+    if (passed) return this.asItIs(original, passed.warning, client, ticket);
+
+    const key = digest(original.id, variant);
+    const { remote, modified, stale } = original;
+    const type = spec.facts ? "json" : (spec.format ?? original.type);
+    const answer: Answer = {
+      kind: "render",
+      type,
+      remote,
+      etag: `W/"${key}"`,
+      modified,
+      cache: stale ? "STALE" : "HIT",
+    };
+    if (client.holds(answer)) return answer;
+
+    try {
+      const { entry, timings } = await this.renders.get({ key, original, spec, ticket }, client);
+      if (entry.kind === "as-is") return await this.asItIs(original, entry.note || undefined, client, ticket);
+      return {
+        ...answer,
+        type: entry.type,
+        body: entry.body,
+        key,
+        timings,
+        cache: timings && !stale ? "MISS" : answer.cache,
+      };
+    } catch (error) {
+      // A URL with no options promises an image, not a conversion.
+      const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
+      if (!unrenderable || asksForChange(spec)) throw error;
+      return this.asItIs(original, `served as it is: ${error.message}`, client, ticket);
+    }
+  }
+
+  private async asItIs(
+    original: Original,
+    warning: string | undefined,
+    client: Client,
+    ticket: Ticket,
+  ): Promise<Answer> {
+    const { id, type, size, remote, modified, stale } = original;
+    const answer: Answer = { kind: "original", type, remote, etag: `"${original.etag}"`, modified, warning };
+    if (stale) answer.cache = "STALE";
+    if (client.holds(answer)) return answer;
+    const { cache } = this;
+    if (remote) return { ...answer, key: id, body: await original.body() };
+    if (!cache || size > cache.maxItemBytes) return { ...answer, body: await original.body() };
+
+    // Sending from memory is several times cheaper than opening a small file.
+    let body = cache.peek(id)?.body;
+    if (!body) {
+      body = blobOf(await original.read());
+      cache.putInMemory(id, { kind: "original", path: ticket.path, type, note: "", body }, ticket);
+    }
+    return { ...answer, key: id, body };
+  }
+}

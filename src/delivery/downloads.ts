@@ -1,0 +1,86 @@
+import { digest } from "../digest.ts";
+import { notAnImage } from "../errors.ts";
+import type { ImageType } from "../image/formats.ts";
+import { sniff } from "../image/sniff.ts";
+import type { RemoteSource, Validators } from "../sources/source.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
+import type { ByteBudget } from "./budget.ts";
+import { etagFromOrigin, OriginBody, timedFetch } from "./origin-body.ts";
+import { Slots } from "./slots.ts";
+
+/** What is known of a remote image. It is stored as JSON in cache entries of the kind `record`. */
+export interface RemoteRecord {
+  /** A digest of the bytes. */
+  version: string;
+  type: ImageType;
+  size: number;
+  etag: string;
+  validators: Validators;
+  /** When the origin last confirmed it, in milliseconds since 1970. */
+  checkedAt: number;
+}
+
+export interface Download {
+  record: RemoteRecord;
+  /** None when the origin said that the known version still holds. */
+  bytes?: Buffer;
+}
+
+const DOWNLOADS_AT_ONCE = 128;
+
+/** Fetches whole images into memory, within the limits on time, size and number. */
+export class Downloads {
+  private readonly slots: Slots;
+
+  constructor(
+    private readonly timeoutMs: number,
+    queueSize: number,
+    private readonly budget: ByteBudget,
+    private readonly metrics: Metrics,
+  ) {
+    this.slots = new Slots("download", DOWNLOADS_AT_ONCE, queueSize);
+  }
+
+  async fetch(
+    source: RemoteSource,
+    name: string,
+    limit: number,
+    known: RemoteRecord | undefined,
+    abandoned: AbortSignal,
+  ): Promise<Download> {
+    const release = await this.slots.take(abandoned);
+    return timedFetch(this.timeoutMs, this.metrics, async (signal): Promise<Download> => {
+      const { response, member } = await source.open(name, { signal, validators: known?.validators });
+      if (response.status === 304 && known) return { record: { ...known, checkedAt: Date.now() } };
+
+      const bytes = await this.readAll(new OriginBody(response, limit));
+      const type = sniff(bytes);
+      if (!type) throw notAnImage();
+      const { headers } = response;
+      const version = digest(bytes);
+      const validators = {
+        member,
+        etag: headers.get("ETag") ?? undefined,
+        lastModified: headers.get("Last-Modified") ?? undefined,
+      };
+      const etag = etagFromOrigin(headers) ?? version;
+      return { record: { version, type, size: bytes.length, etag, validators, checkedAt: Date.now() }, bytes };
+    }).finally(release);
+  }
+
+  private async readAll(body: OriginBody): Promise<Buffer> {
+    const pieces: Uint8Array[] = [];
+    let taken = 0;
+    try {
+      for (let piece = await body.next(); piece; piece = await body.next()) {
+        this.budget.take(piece.length);
+        taken += piece.length;
+        pieces.push(piece);
+      }
+      return Buffer.concat(pieces);
+    } finally {
+      body.cancel();
+      this.budget.giveBack(taken);
+    }
+  }
+}

@@ -1,0 +1,51 @@
+import type { BodyType } from "../image/formats.ts";
+import type { Timings } from "../image/renderer.ts";
+import type { Spec } from "../image/spec.ts";
+import type { Location } from "../sources/mounts.ts";
+
+/** What a URL asks for, once access has been checked. It is the same for every request of that URL. */
+export interface Job {
+  location: Location;
+  /** Normalised. */
+  spec: Spec;
+  /** The `v` option. */
+  revision: string;
+  /** All that decides the result besides the source: the spec, the revision and the render settings. */
+  variant: string;
+}
+
+/** The request that is waiting, as far as delivery needs to know it. */
+export interface Client {
+  /** Aborts when the client leaves. */
+  readonly left: AbortSignal;
+  readonly wantsBody: boolean;
+  /** Whether the client already holds this version. */
+  holds(version: Version): boolean;
+  /** The Range header, if it applies to this version. */
+  rangeOf(version: Version): string | undefined;
+  /** Called before slow work is done for this client. Throws if that is a render and the client has had its share. */
+  willWait(forRender: boolean): void;
+}
+
+export interface Version {
+  /** With its quotes, and `W/` if weak. */
+  etag?: string;
+  modified?: number;
+}
+
+export interface Answer extends Version {
+  kind: "original" | "render";
+  type: BodyType;
+  remote: boolean;
+  /** None when the client holds this version, or for the HEAD of a relayed original. */
+  body?: Blob | ReadableStream<Uint8Array>;
+  /** The length of a body that is not a Blob, where known. */
+  size?: number;
+  /** Set when the origin has already cut the body to the asked range. */
+  contentRange?: string;
+  cache?: "HIT" | "MISS" | "STALE";
+  /** The key under which the memory cache may hold the body. */
+  key?: string;
+  warning?: string;
+  timings?: Timings & { queue?: number };
+}

@@ -1,0 +1,144 @@
+import { blobOf } from "../blob.ts";
+import { digest } from "../digest.ts";
+import { notAnImage, ProxyError } from "../errors.ts";
+import { SNIFF_BYTES, sniff } from "../image/sniff.ts";
+import { discard } from "../sources/origin.ts";
+import type { RemoteSource } from "../sources/source.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
+import { withTimeout } from "../timeout.ts";
+import type { Answer, Client } from "./job.ts";
+import { etagFromOrigin, OriginBody, originTimeout, timedFetch, timeOf } from "./origin-body.ts";
+import { Slots } from "./slots.ts";
+
+const RELAYS_AT_ONCE = 256;
+/**
+ * Once headers are sent, a fault can only break the connection. So a body that may yet turn out small is held back
+ * briefly: if it ends in that time it gets a length, and if it fails, a status.
+ */
+const HOLD_MS = 250;
+const HOLD_BYTES = 1024 * 1024;
+/** With no declared length, only the bytes themselves show that a body is too large. */
+const HOLD_UNDECLARED_BYTES = 6 * 1024 * 1024;
+
+/** A body whose start has been read. */
+interface Started {
+  body: OriginBody;
+  head: Buffer;
+  /** The read that was under way when holding stopped; none if the body has ended. */
+  upcoming?: Promise<Uint8Array | undefined>;
+}
+
+/** Passes remote originals on as they arrive, at the pace of the client. */
+export class Relays {
+  private readonly slots: Slots;
+
+  constructor(
+    private readonly timeoutMs: number,
+    queueSize: number,
+    private readonly metrics: Metrics,
+  ) {
+    this.slots = new Slots("relay", RELAYS_AT_ONCE, queueSize);
+  }
+
+  async open(source: RemoteSource, name: string, client: Client): Promise<Answer> {
+    const release = await this.slots.take(client.left);
+    let answer: Answer | undefined;
+    try {
+      answer = await timedFetch(this.timeoutMs, this.metrics, (signal) =>
+        this.begin(source, name, client, signal, release),
+      );
+      return answer;
+    } finally {
+      if (!(answer?.body instanceof ReadableStream)) release();
+    }
+  }
+
+  private async begin(
+    source: RemoteSource,
+    name: string,
+    client: Client,
+    signal: AbortSignal,
+    release: () => void,
+  ): Promise<Answer> {
+    const { response } = await source.open(name, { signal });
+    const started = await start(new OriginBody(response, source.maxRelayBytes));
+    const { body, head, upcoming } = started;
+    const type = sniff(head);
+    if (!type) {
+      body.cancel();
+      throw notAnImage();
+    }
+    const modified = timeOf(response.headers.get("Last-Modified"));
+    const strong = etagFromOrigin(response.headers) ?? (upcoming ? undefined : digest(head));
+    const weak = modified ? `W/"${digest(`${modified} ${body.length}`, head.subarray(0, SNIFF_BYTES))}"` : undefined;
+    const answer: Answer = { kind: "original", type, remote: true, etag: strong ? `"${strong}"` : weak, modified };
+    if (!upcoming) return { ...answer, body: blobOf(head) };
+    if (client.holds(answer) || !client.wantsBody) {
+      body.cancel();
+      return { ...answer, size: body.length };
+    }
+
+    // The type shows only in the first bytes, so a range takes a second request.
+    const range = client.rangeOf(answer);
+    if (!range) return { ...answer, size: body.length, body: this.stream(started, client, release) };
+    body.cancel();
+    const { response: part } = await source.open(name, { signal, range });
+    const contentRange = (part.status === 200 ? undefined : part.headers.get("Content-Range")) ?? undefined;
+    if (part.status === 416) {
+      discard(part);
+      const headers: Record<string, string> = contentRange ? { "Content-Range": contentRange } : {};
+      throw new ProxyError("range_not_satisfiable", "The range is outside the image", headers);
+    }
+    const rest = await start(new OriginBody(part, source.maxRelayBytes));
+    const partBody = rest.upcoming ? this.stream(rest, client, release) : blobOf(rest.head);
+    return { ...answer, contentRange, size: rest.body.length, body: partBody };
+  }
+
+  private stream({ body, head, upcoming }: Started, client: Client, release: () => void): ReadableStream<Uint8Array> {
+    const end = (): void => {
+      body.cancel();
+      release();
+    };
+    if (client.left.aborted) end();
+    client.left.addEventListener("abort", end, { once: true });
+    let underWay = upcoming;
+    return new ReadableStream({
+      start: (controller): void => controller.enqueue(head),
+      pull: async (controller): Promise<void> => {
+        const next = underWay ?? body.next();
+        underWay = undefined;
+        try {
+          const piece = await withTimeout(this.timeoutMs, originTimeout, () => next);
+          if (piece) return controller.enqueue(piece);
+          controller.close();
+        } catch (error) {
+          controller.error(error);
+        }
+        end();
+      },
+      cancel: end,
+    });
+  }
+}
+
+async function start(body: OriginBody): Promise<Started> {
+  const holdBytes =
+    body.length === undefined ? HOLD_UNDECLARED_BYTES : body.length <= HOLD_BYTES ? HOLD_BYTES : SNIFF_BYTES;
+  const pieces: Uint8Array[] = [];
+  const { promise: late, resolve } = Promise.withResolvers<"late">();
+  const timer = setTimeout(resolve, HOLD_MS, "late");
+  try {
+    for (;;) {
+      const upcoming = body.next();
+      // Whoever reads on sees its failure; a body that is dropped has nobody to tell.
+      upcoming.catch(() => {});
+      const typeKnown = body.received >= SNIFF_BYTES || sniff(Buffer.concat(pieces)) !== undefined;
+      const piece = body.received > holdBytes ? "late" : await (typeKnown ? Promise.race([late, upcoming]) : upcoming);
+      if (piece === "late") return { body, head: Buffer.concat(pieces), upcoming };
+      if (!piece) return { body, head: Buffer.concat(pieces) };
+      pieces.push(piece);
+    }
+  } finally {
+    clearTimeout(timer);
+  }
+}

@@ -1,0 +1,143 @@
+import { LRUCache } from "lru-cache";
+import { blobOf } from "../blob.ts";
+import type { Cache } from "../cache/cache.ts";
+import type { Entry } from "../cache/entry.ts";
+import type { Ticket } from "../cache/purge-log.ts";
+import { digest } from "../digest.ts";
+import { messageOf, ProxyError } from "../errors.ts";
+import { isAbsent } from "../sources/origin.ts";
+import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
+import type { Log } from "../telemetry/log.ts";
+import type { Download, Downloads, RemoteRecord } from "./downloads.ts";
+import { Flights } from "./flights.ts";
+import { timeOf } from "./origin-body.ts";
+
+/** One remote image as one request asks for it. */
+export interface RemoteLookup {
+  source: RemoteSource;
+  name: string;
+  revision: string;
+  ticket: Ticket;
+  /** The most to download. */
+  limit: number;
+  left?: AbortSignal;
+  /** Called before this request starts a download. */
+  beforeDownload?(): void;
+}
+
+const REFUSAL_MS = 3000;
+const RETRY_REVALIDATION_MS = 1000;
+const REMEMBERED = 10_000;
+const EMPTY = new Blob([]);
+
+/** Remote images: fetched once for all who wait and, with a cache, kept and revalidated. */
+export class RemoteOriginals {
+  private readonly flights = new Flights<Download>();
+  private readonly refusals = new LRUCache<string, ProxyError>({ max: REMEMBERED, ttl: REFUSAL_MS });
+  private readonly failedRevalidations = new LRUCache<string, true>({ max: REMEMBERED, ttl: RETRY_REVALIDATION_MS });
+
+  constructor(
+    private readonly downloads: Downloads,
+    private readonly cache: Cache | undefined,
+    private readonly staleIfErrorMs: number,
+    private readonly log: Log,
+  ) {}
+
+  async find(lookup: RemoteLookup): Promise<Original> {
+    const key = recordKey(lookup);
+    const note = (await this.cache?.get(key, lookup.ticket))?.note ?? this.cache?.peek(key)?.note;
+    const known = note ? (JSON.parse(note) as RemoteRecord) : undefined;
+    if (known) {
+      const overdue = Date.now() - known.checkedAt - lookup.source.ttlMs;
+      if (overdue < 0) return this.original(lookup, { record: known });
+      if (overdue < this.staleIfErrorMs) {
+        this.revalidate(key, lookup, known);
+        return { ...this.original(lookup, { record: known }), stale: true };
+      }
+    }
+    return this.original(lookup, await this.download(lookup, known));
+  }
+
+  private revalidate(key: string, lookup: RemoteLookup, known: RemoteRecord): void {
+    if (this.failedRevalidations.has(key)) return;
+    const background = { ...lookup, limit: lookup.source.maxBytes, left: undefined, beforeDownload: undefined };
+    this.download(background, known).catch((error: unknown) => {
+      if (this.failedRevalidations.has(key)) return;
+      this.failedRevalidations.set(key, true);
+      this.log.write("debug", "revalidation failed", { cause: messageOf(error) });
+    });
+  }
+
+  private async download(lookup: RemoteLookup, known?: RemoteRecord): Promise<Download> {
+    const { source, name, limit, ticket } = lookup;
+    const flight = `${recordKey(lookup)} ${ticket.generation} ${limit} ${known?.version}`;
+    const refusal = this.refusals.get(flight);
+    if (refusal) throw refusal;
+    if (!this.flights.has(flight)) lookup.beforeDownload?.();
+
+    return this.flights.join(flight, lookup.left, async (abandoned) => {
+      try {
+        const download = await this.downloads.fetch(source, name, limit, known, abandoned);
+        this.keep(lookup, download);
+        return download;
+      } catch (error) {
+        const outgrown = error instanceof ProxyError && error.code === "origin_too_large" && limit < source.maxBytes;
+        if (this.cache && (isAbsent(error) || outgrown)) this.refusals.set(flight, error);
+        // An image that was taken down must not live on as a stale copy.
+        if (isAbsent(error) && known) this.cache?.put(recordKey(lookup), recordEntry(ticket, ""), ticket);
+        throw error;
+      }
+    });
+  }
+
+  private keep(lookup: RemoteLookup, { record, bytes }: Download): void {
+    const { ticket } = lookup;
+    if (!this.cache) return;
+    if (bytes) {
+      const entry: Entry = { kind: "original", path: ticket.path, type: record.type, note: "", body: blobOf(bytes) };
+      this.cache.put(bytesKey(lookup, record), entry, ticket);
+    }
+    this.cache.put(recordKey(lookup), recordEntry(ticket, JSON.stringify(record)), ticket);
+  }
+
+  private original(lookup: RemoteLookup, { record, bytes }: Download): Original {
+    const key = bytesKey(lookup, record);
+    const body = async (): Promise<Blob> => {
+      const kept = bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.ticket);
+      if (kept) return kept.body;
+      if (bytes) return blobOf(bytes);
+      // The record outlived the bytes.
+      const again = await this.download({
+        ...lookup,
+        limit: lookup.source.maxBytes,
+        left: undefined,
+        beforeDownload: undefined,
+      });
+      if (again.record.version !== record.version || !again.bytes) throw new SourceChanged();
+      return blobOf(again.bytes);
+    };
+    return {
+      id: key,
+      type: record.type,
+      size: record.size,
+      etag: record.etag,
+      modified: timeOf(record.validators.lastModified),
+      remote: true,
+      body,
+      read: async () => bytes ?? Buffer.from(await (await body()).arrayBuffer()),
+    };
+  }
+}
+
+function recordKey({ source, name, revision }: RemoteLookup): string {
+  return digest("record", source.id, name, revision);
+}
+
+function bytesKey({ source, name }: RemoteLookup, { version }: RemoteRecord): string {
+  return digest("original", source.id, name, version);
+}
+
+/** An empty note says that the image is gone. */
+function recordEntry({ path }: Ticket, note: string): Entry {
+  return { kind: "record", path, type: "json", note, body: EMPTY };
+}

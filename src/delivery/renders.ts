@@ -1,0 +1,134 @@
+import { blobOf } from "../blob.ts";
+import type { Cache } from "../cache/cache.ts";
+import type { Entry } from "../cache/entry.ts";
+import type { Ticket } from "../cache/purge-log.ts";
+import { ProxyError } from "../errors.ts";
+import { Deadline } from "../image/deadline.ts";
+import type { Renderer } from "../image/renderer.ts";
+import type { RenderInput } from "../image/source-image.ts";
+import type { Spec } from "../image/spec.ts";
+import type { Original } from "../sources/source.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
+import { withTimeout } from "../timeout.ts";
+import type { ByteBudget } from "./budget.ts";
+import { Flights } from "./flights.ts";
+import type { Answer, Client } from "./job.ts";
+import { Slots } from "./slots.ts";
+
+export interface RenderLimits {
+  concurrency: number;
+  queueSize: number;
+  timeoutMs: number;
+  maxSourceBytes: number;
+}
+
+export interface Order {
+  key: string;
+  original: Original;
+  spec: Spec;
+  ticket: Ticket;
+}
+
+/** Without timings, the entry came from a cache. */
+export interface Outcome {
+  entry: Entry;
+  timings?: Answer["timings"];
+}
+
+/** Gets a result from the cache, from a render under way, or from a new render in the next free CPU slot. */
+export class Renders {
+  private readonly flights = new Flights<Outcome>();
+  private readonly slots: Slots;
+
+  constructor(
+    private readonly renderer: Renderer,
+    private readonly cache: Cache | undefined,
+    private readonly limits: RenderLimits,
+    private readonly budget: ByteBudget,
+    private readonly metrics: Metrics,
+  ) {
+    this.slots = new Slots("render", limits.concurrency, limits.queueSize);
+    metrics.gauge("image_queue_depth", "Renders waiting for a CPU slot", () => this.slots.waiting);
+    metrics.gauge("image_renders_in_flight", "Renders holding a CPU slot", () => this.slots.running);
+  }
+
+  async get(order: Order, client: Client): Promise<Outcome> {
+    const { key, ticket, original } = order;
+    const flight = `${key} ${ticket.generation}`;
+    if (this.cache && !this.flights.has(flight)) {
+      // A render may have ended while the slower tiers were asked.
+      const entry = (await this.cache.get(key, ticket)) ?? this.cache.peek(key);
+      if (entry) return { entry };
+    }
+    if (original.size > this.limits.maxSourceBytes) {
+      throw new ProxyError(
+        "too_large",
+        `The image has ${original.size} bytes; the limit is ${this.limits.maxSourceBytes}`,
+      );
+    }
+    const joins = this.flights.has(flight);
+    client.willWait(!joins);
+    if (joins) this.metrics.sharedRenders.inc();
+
+    return this.flights.join(flight, client.left, async (abandoned) => {
+      const make = (): Promise<Outcome> => this.load(order, abandoned);
+      if (!this.cache) return make();
+      const result = await this.cache.once(key, ticket, this.limits.timeoutMs, make);
+      return "made" in result ? result.made : { entry: result.found };
+    });
+  }
+
+  /** A remote image is fetched before it takes a CPU slot; a local one is read after, so that waiting costs no memory. */
+  private load(order: Order, abandoned: AbortSignal): Promise<Outcome> {
+    const { original } = order;
+    if (!original.remote) return this.inSlot(order, original.read, abandoned);
+    return this.budget.holding(original.id, original.size, async () => {
+      const bytes = await original.read();
+      return this.inSlot(order, async () => bytes, abandoned);
+    });
+  }
+
+  private async inSlot(
+    { key, original, spec, ticket }: Order,
+    read: RenderInput["read"],
+    abandoned: AbortSignal,
+  ): Promise<Outcome> {
+    const { cache, metrics } = this;
+    const queuedAt = performance.now();
+    const release = await this.slots.take(abandoned);
+    const startedAt = performance.now();
+    metrics.queueWait.observe((startedAt - queuedAt) / 1000);
+    metrics.renders.inc();
+
+    const input: RenderInput = {
+      type: original.type,
+      size: original.size,
+      read,
+      decoded: cache?.decoded(original.id),
+      keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, ticket)),
+    };
+    const { timeoutMs } = this.limits;
+    const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
+    const rendered = await withTimeout(timeoutMs, expired, (signal) =>
+      this.renderer.render(input, spec, new Deadline(signal, startedAt + timeoutMs)),
+    ).finally(release);
+
+    const { path } = ticket;
+    if ("asItIs" in rendered) {
+      const entry: Entry = {
+        kind: "as-is",
+        path,
+        type: original.type,
+        note: rendered.warning ?? "",
+        body: new Blob([]),
+      };
+      cache?.put(key, entry, ticket);
+      return { entry };
+    }
+    const { type, body, timings } = rendered;
+    for (const [step, ms] of Object.entries(timings)) metrics.steps.observe({ step, format: type }, ms / 1000);
+    const entry: Entry = { kind: "render", path, type, note: "", body: blobOf(body) };
+    cache?.put(key, entry, ticket);
+    return { entry, timings: { queue: startedAt - queuedAt, ...timings } };
+  }
+}

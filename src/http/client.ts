@@ -1,0 +1,59 @@
+import { clientOf, type Network } from "../access/client-address.ts";
+import type { RateLimit } from "../access/rate-limit.ts";
+import type { Client, Version } from "../delivery/job.ts";
+import { holdsVersion, rangeFor } from "./conditional.ts";
+
+/** The part of Bun's server that handlers use. */
+export type Listener = Pick<Bun.Server<unknown>, "requestIP" | "timeout">;
+
+export interface ClientRules {
+  rateLimit?: RateLimit;
+  trustedProxies: Network[];
+}
+
+/** Longer than Traefik's 90 s and an ALB's 60 s, so that we are never the side that closes a connection being reused. */
+export const IDLE_SECONDS = 120;
+
+export class HttpClient implements Client {
+  private waiting = false;
+  private charged = false;
+
+  constructor(
+    private readonly request: Request,
+    private readonly listener: Listener | undefined,
+    private readonly rules: ClientRules,
+  ) {}
+
+  get left(): AbortSignal {
+    return this.request.signal;
+  }
+
+  get wantsBody(): boolean {
+    return this.request.method === "GET";
+  }
+
+  holds(version: Version): boolean {
+    return holdsVersion(this.request.headers, version);
+  }
+
+  rangeOf(version: Version): string | undefined {
+    return rangeFor(this.request.headers, version);
+  }
+
+  willWait(forRender: boolean): void {
+    const { request, listener, rules } = this;
+    if (forRender && rules.rateLimit && !this.charged) {
+      rules.rateLimit.take(
+        clientOf(listener?.requestIP(request)?.address, request.headers.get("x-forwarded-for"), rules.trustedProxies),
+      );
+      this.charged = true;
+    }
+    // Bun's idle timer would cut a request that is waiting in the queue. The work has deadlines of its own.
+    listener?.timeout(request, 0);
+    this.waiting = true;
+  }
+
+  doneWaiting(): void {
+    if (this.waiting) this.listener?.timeout(this.request, IDLE_SECONDS);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Version } from "../delivery/job.ts";
+import { ProxyError } from "../errors.ts";
+
+/** Whether the request's validators match this version (RFC 9110, 13.1.2 and 13.1.3). */
+export function holdsVersion(headers: Headers, { etag, modified }: Version): boolean {
+  const tags = headers.get("if-none-match");
+  if (tags !== null) {
+    const wanted = etag?.replace("W/", "");
+    return tags === "*" || tags.split(",").some((tag) => tag.trim().replace(/^W\//, "") === wanted);
+  }
+  const since = headers.get("if-modified-since");
+  return since !== null && modified !== undefined && wholeSeconds(modified) <= Date.parse(since);
+}
+
+/** The request's single byte range, unless If-Range names another version. Several ranges get the whole image. */
+export function rangeFor(headers: Headers, { etag, modified }: Version): string | undefined {
+  const range = headers.get("range");
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(range ?? "") ?? [];
+  if (!range || !(first || last) || (first && last && Number(first) > Number(last))) return undefined;
+  const condition = headers.get("if-range");
+  if (condition === null) return range;
+  const matches = condition.includes('"')
+    ? condition === etag && !condition.startsWith("W/")
+    : modified !== undefined && Date.parse(condition) === wholeSeconds(modified);
+  return matches ? range : undefined;
+}
+
+/** The first and last byte of a range from `rangeFor`. */
+export function boundsOf(range: string, size: number): [first: number, last: number] {
+  const [first = "", last = ""] = range.slice("bytes=".length).split("-");
+  const start = first ? Number(first) : Math.max(size - Number(last), 0);
+  if (start >= size) {
+    throw new ProxyError("range_not_satisfiable", "The range is outside the image", {
+      "Content-Range": `bytes */${size}`,
+    });
+  }
+  return [start, first && last ? Math.min(Number(last), size - 1) : size - 1];
+}
+
+function wholeSeconds(ms: number): number {
+  return Math.floor(ms / 1000) * 1000;
+}

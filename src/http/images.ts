@@ -1,0 +1,149 @@
+import type { Cache } from "../cache/cache.ts";
+import type { Delivery } from "../delivery/delivery.ts";
+import type { Answer } from "../delivery/job.ts";
+import { ProxyError } from "../errors.ts";
+import type { Log } from "../telemetry/log.ts";
+import { type ClientRules, HttpClient, type Listener } from "./client.ts";
+import { holdsVersion } from "./conditional.ts";
+import type { Cors } from "./cors.ts";
+import type { Outcomes } from "./outcomes.ts";
+import { errorResponse, type HeaderRules, imageHeaders, imageResponse, notModified } from "./responses.ts";
+import type { Route, Routes } from "./routes.ts";
+
+export interface ImageRules extends HeaderRules, ClientRules {
+  cors?: Cors;
+  /** Lower case. */
+  blockedUserAgents?: string[];
+}
+
+/** How long an answer is repeated without a look at its source. A replaced file must show within a second. */
+const TRUST_MS = 500;
+
+/** Answers image requests: a repeat from memory at once, anything else through delivery. */
+export class ImageHandler {
+  private readonly pending = new Set<Promise<Response>>();
+
+  constructor(
+    private readonly routes: Routes,
+    private readonly delivery: Delivery,
+    private readonly cache: Cache | undefined,
+    private readonly rules: ImageRules,
+    private readonly outcomes: Outcomes,
+    private readonly log: Log,
+  ) {}
+
+  get inFlight(): number {
+    return this.pending.size;
+  }
+
+  handle(request: Request, listener?: Listener): Response | Promise<Response> {
+    const { cors } = this.rules;
+    if (!cors) return this.answer(request, listener);
+    const response = cors.preflight(request);
+    if (response) return response;
+    const answer = this.answer(request, listener);
+    return answer instanceof Response ? cors.allow(request, answer) : answer.then((late) => cors.allow(request, late));
+  }
+
+  /** Waits for the requests that are being worked on now. */
+  async settled(): Promise<void> {
+    await Promise.all(this.pending);
+  }
+
+  private answer(request: Request, listener?: Listener): Response | Promise<Response> {
+    const startedAt = performance.now();
+    const target = targetOf(request.url);
+    let route: Route;
+    try {
+      this.screen(request);
+      route = this.routes.find(target, request.headers);
+    } catch (error) {
+      return this.fail(error, request, target, startedAt);
+    }
+    const repeated = this.repeat(request, target, route, startedAt);
+    if (repeated) return repeated;
+
+    const response = this.deliver(request, target, route, startedAt, listener).finally(() =>
+      this.pending.delete(response),
+    );
+    this.pending.add(response);
+    return response;
+  }
+
+  private screen({ method, headers }: Request): void {
+    if (method !== "GET" && method !== "HEAD") {
+      throw new ProxyError("method_not_allowed", "Images take GET and HEAD only", { Allow: "GET, HEAD" });
+    }
+    const { blockedUserAgents } = this.rules;
+    if (!blockedUserAgents) return;
+    const agent = headers.get("user-agent")?.toLowerCase() ?? "";
+    if (blockedUserAgents.some((blocked) => agent.includes(blocked)))
+      throw new ProxyError("forbidden", "This user agent is blocked");
+  }
+
+  /** The hit path: synchronous, with its headers already built. */
+  private repeat(request: Request, target: string, { recent }: Route, startedAt: number): Response | undefined {
+    if (!recent || startedAt > recent.until || (recent.takesRanges && request.headers.has("range"))) return undefined;
+    const body = this.cache?.peek(recent.key)?.body;
+    if (!body) return undefined;
+    const held = holdsVersion(request.headers, recent);
+    this.outcomes.record(request, target, held ? 304 : 200, recent.series, held ? 0 : body.size, startedAt);
+    return held ? notModified(recent.headers) : new Response(body, { headers: recent.headers });
+  }
+
+  private async deliver(
+    request: Request,
+    target: string,
+    route: Route,
+    startedAt: number,
+    listener?: Listener,
+  ): Promise<Response> {
+    const client = new HttpClient(request, listener, this.rules);
+    try {
+      const answer = await this.delivery.deliver(route.job, client);
+      const headers = imageHeaders(answer, route, this.rules);
+      const [response, bytes] = imageResponse(request, answer, headers, client.holds(answer));
+      this.remember(route, answer, headers, startedAt);
+      this.outcomes.record(request, target, response.status, this.outcomes.seriesOfAnswer(answer), bytes, startedAt);
+      return response;
+    } catch (error) {
+      route.recent = undefined;
+      return this.fail(error, request, target, startedAt, route);
+    } finally {
+      client.doneWaiting();
+    }
+  }
+
+  private remember(route: Route, answer: Answer, headers: Headers, startedAt: number): void {
+    const { key, etag, modified, cache, kind } = answer;
+    // An expiring URL's Cache-Control counts down, so its headers cannot be built ahead.
+    const repeatable = key && this.cache && cache !== "MISS" && cache !== "STALE" && route.expires === undefined;
+    route.recent = repeatable
+      ? {
+          key,
+          etag,
+          modified,
+          headers,
+          series: this.outcomes.seriesOfAnswer(answer),
+          takesRanges: kind === "original",
+          until: startedAt + TRUST_MS,
+        }
+      : undefined;
+  }
+
+  private fail(thrown: unknown, request: Request, target: string, startedAt: number, route?: Route): Response {
+    const error =
+      thrown instanceof ProxyError ? thrown : new ProxyError("internal", "The server failed; its log has the cause");
+    if (error !== thrown)
+      this.log.write("error", "unexpected failure", { cause: (thrown as Error | undefined)?.stack ?? String(thrown) });
+    this.outcomes.record(request, target, error.status, this.outcomes.seriesOfError(error, route), 0, startedAt, error);
+    return errorResponse(error);
+  }
+}
+
+/** The path and query. With a malformed Host header, Bun's `url` is already just that. */
+export function targetOf(url: string): string {
+  if (url.startsWith("/")) return url;
+  const start = url.indexOf("/", "https://".length);
+  return start === -1 ? "/" : url.slice(start);
+}

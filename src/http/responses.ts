@@ -1,0 +1,115 @@
+import type { Answer } from "../delivery/job.ts";
+import type { ProxyError } from "../errors.ts";
+import { type BodyType, extensionOf, MEDIA_TYPES, typeOfExtension } from "../image/formats.ts";
+import { boundsOf, rangeFor } from "./conditional.ts";
+import type { Route } from "./routes.ts";
+
+export interface HeaderRules {
+  cacheControl: string;
+  cacheStatusHeader: string;
+}
+
+const SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; sandbox";
+
+export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): Headers {
+  const headers = new Headers({
+    "Content-Type": MEDIA_TYPES[answer.type],
+    Vary: route.vary,
+    "X-Content-Type-Options": "nosniff",
+  });
+  const warnings = answer.warning ? [...route.warnings, answer.warning] : route.warnings;
+  const optional = {
+    "Cache-Control": cacheControlOf(route.job.location.cacheControl ?? rules.cacheControl, route.expires),
+    ETag: answer.etag,
+    "Last-Modified": answer.modified !== undefined && new Date(answer.modified).toUTCString(),
+    "Accept-Ranges": answer.kind === "original" && "bytes",
+    "Content-Security-Policy": answer.type === "svg" && SVG_POLICY,
+    "Content-Disposition": route.disposition && dispositionOf(route, answer.type),
+    "X-Image-Proxy-Warning": warnings.join("; "),
+    [rules.cacheStatusHeader]: answer.cache,
+    "Server-Timing": Object.entries(answer.timings ?? {})
+      .map(([step, ms]) => `${step};dur=${ms.toFixed(1)}`)
+      .join(", "),
+  };
+  for (const [name, value] of Object.entries(optional)) if (value) headers.set(name, value);
+  return headers;
+}
+
+/** The response, and the number of bytes in its body where that is known. */
+export function imageResponse(request: Request, answer: Answer, headers: Headers, held: boolean): [Response, number] {
+  if (held) return [notModified(headers), 0];
+  const { body, contentRange, size } = answer;
+  if (body instanceof Blob && !contentRange) {
+    const range =
+      answer.kind === "original" && request.method === "GET" ? rangeFor(request.headers, answer) : undefined;
+    if (!range) return [new Response(body, { headers }), body.size];
+    const [first, last] = boundsOf(range, body.size);
+    const response = new Response(body.slice(first, last + 1), { status: 206, headers });
+    response.headers.set("Content-Range", `bytes ${first}-${last}/${body.size}`);
+    return [response, last + 1 - first];
+  }
+  const response = new Response(body, { status: contentRange ? 206 : 200, headers });
+  if (contentRange) response.headers.set("Content-Range", contentRange);
+  if (size !== undefined) response.headers.set("Content-Length", String(size));
+  return [response, size ?? 0];
+}
+
+export function notModified(headers: Headers): Response {
+  const response = new Response(null, { status: 304, headers });
+  // Without a render the type may be a guess, and a cache would take it over.
+  for (const name of ["Content-Type", "Content-Disposition", "X-Image-Proxy-Warning"]) response.headers.delete(name);
+  return response;
+}
+
+export function errorResponse({ status, code, message, headers }: ProxyError): Response {
+  return textResponse(message.replace(/\s+/g, " "), status, { "X-Image-Proxy-Error": code, ...headers });
+}
+
+export function textResponse(line: string, status = 200, headers: Record<string, string> = {}): Response {
+  const fixed = {
+    "Content-Type": "text/plain; charset=utf-8",
+    "Cache-Control": "no-store",
+    "X-Content-Type-Options": "nosniff",
+  };
+  return new Response(`${line}\n`, { status, headers: { ...fixed, ...headers } });
+}
+
+/** No cache may keep, or serve stale, the answer to a URL past its expiry. */
+function cacheControlOf(configured: string, expires: number | undefined): string {
+  if (expires === undefined) return configured;
+  const secondsLeft = Math.max(0, Math.floor(expires - Date.now() / 1000));
+  const directives = configured
+    .split(",")
+    .map((directive) => directive.trim())
+    .filter((directive) => directive && !/^(stale-|immutable|must-revalidate)/i.test(directive))
+    .map((directive) =>
+      directive.replace(
+        /^(max-age|s-maxage)\s*=\s*"?(\d+)"?/i,
+        (_whole, name, age) => `${name}=${Math.min(Number(age), secondsLeft)}`,
+      ),
+    );
+  if (!directives.some((directive) => /^max-age=/i.test(directive))) directives.push(`max-age=${secondsLeft}`);
+  return [...directives, "must-revalidate"].join(", ");
+}
+
+function dispositionOf({ disposition, job }: Route, type: BodyType): string {
+  const given =
+    disposition?.name ||
+    job.location.name
+      .replace(/^https?:\/\/([^?]*).*/s, "$1")
+      .split("/")
+      .at(-1) ||
+    "image";
+  const safe = given
+    .slice(0, 200)
+    .toWellFormed()
+    .replace(/[\p{C}/\\]/gu, "_");
+  // The extension always matches the bytes, so a download can never pose as another kind of file.
+  const [, stem = safe, extension = ""] = /^(.+)\.(\w+)$/.exec(safe) ?? [];
+  const claimed = extension === "json" ? extension : typeOfExtension(extension);
+  const name = claimed === type ? safe : `${claimed ? stem : safe}.${extensionOf(type)}`;
+
+  const plain = name.replace(/[^ -~]|["%]/g, "_");
+  const encoded = encodeURIComponent(name).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  return `${disposition?.attachment ? "attachment" : "inline"}; filename="${plain}"${plain === name ? "" : `; filename*=UTF-8''${encoded}`}`;
+}

@@ -1,0 +1,105 @@
+import { LRUCache } from "lru-cache";
+import { type AccessRules, admit, admitUrl } from "../access/policy.ts";
+import type { Job, Version } from "../delivery/job.ts";
+import type { Variants } from "../delivery/variants.ts";
+import { notFound, ProxyError } from "../errors.ts";
+import type { OutputFormat } from "../image/formats.ts";
+import { type Kernel, normalise } from "../image/spec.ts";
+import type { Location, Mounts } from "../sources/mounts.ts";
+import type { Source } from "../sources/source.ts";
+import type { Series } from "../telemetry/requests.ts";
+import type { Ask, Dialect } from "../urls/ask.ts";
+import { splitTarget } from "../urls/text.ts";
+import { accepted, readHints } from "./negotiation.ts";
+
+/** A URL that has been parsed and admitted, for one set of the request headers that bear on it. */
+export interface Route extends Pick<Ask, "expires" | "disposition"> {
+  job: Job;
+  vary: string;
+  warnings: string[];
+  recent?: Recent;
+}
+
+/** The last answer on a route, ready to send again for as long as its source need not be looked at. */
+export interface Recent extends Version {
+  key: string;
+  headers: Headers;
+  series: Series;
+  takesRanges: boolean;
+  until: number;
+}
+
+export interface RouteParts {
+  dialect: Dialect;
+  access: AccessRules;
+  mounts: Mounts;
+  /** The sources of `src=`, which differ in the redirects that they follow. */
+  web: { signed: Source; listed: Source };
+  backdrop?: Source;
+  variants: Variants;
+  preferredFormats?: OutputFormat[];
+  kernel: Kernel;
+}
+
+const AUTO_FORMATS: OutputFormat[] = ["avif", "webp"];
+const ROUTES_REMEMBERED = 4096;
+const LONGEST_REMEMBERED = 1024;
+
+/** From a request to its route. Only a URL that passed every check is remembered, and only by its exact text. */
+export class Routes {
+  private readonly known = new LRUCache<string, Route>({ max: ROUTES_REMEMBERED });
+
+  constructor(private readonly parts: RouteParts) {}
+
+  find(target: string, headers: Headers): Route {
+    const host = this.parts.mounts.dependOnHost ? (headers.get("host") ?? "") : "";
+    const accept = headers.get("accept") ?? "";
+    const dpr = headers.get("sec-ch-dpr") ?? "";
+    const width = headers.get("sec-ch-width") ?? "";
+    const key = `${target}\n${host}\n${accept}\n${dpr}\n${width}`;
+
+    let route = this.known.get(key);
+    if (!route) {
+      route = this.resolve(this.parts.dialect.parse(splitTarget(target), readHints(dpr, width)), host, accept);
+      if (key.length <= LONGEST_REMEMBERED) this.known.set(key, route);
+    }
+    if (route.expires !== undefined && Date.now() >= route.expires * 1000)
+      throw new ProxyError("expired", "This URL has expired");
+    return route;
+  }
+
+  private resolve(ask: Ask, host: string, accept: string): Route {
+    const { access, preferredFormats, variants, kernel } = this.parts;
+    const admitted = admit(ask, access);
+    const location = this.locate(ask, host);
+
+    const asFacts = Boolean(admitted.facts?.length);
+    const negotiates = !admitted.format && !asFacts && !ask.fixedFormat && Boolean(ask.autoFormat || preferredFormats);
+    const candidates = (preferredFormats ?? AUTO_FORMATS).filter((format) => access.allowedFormats.includes(format));
+    const spec = normalise({
+      ...admitted,
+      kernel: admitted.kernel ?? kernel,
+      offers: negotiates ? accepted(accept, candidates) : undefined,
+      portable: negotiates && ask.autoFormat,
+    });
+    const revision = ask.revision ?? "";
+    return {
+      job: { location, spec, revision, variant: variants.of(spec, revision) },
+      vary: [negotiates && "Accept", "Sec-CH-DPR", ask.usesWidthHint && "Sec-CH-Width"].filter(Boolean).join(", "),
+      warnings: ask.warnings ?? [],
+      expires: ask.expires,
+      disposition: ask.disposition,
+    };
+  }
+
+  private locate({ source, signed = false }: Ask, host: string): Location {
+    const { mounts, web, backdrop, access } = this.parts;
+    if ("path" in source) return mounts.locate(host, source.path);
+    if ("url" in source) {
+      const { href } = admitUrl(source.url, signed, access);
+      return { sources: [signed ? web.signed : web.listed], name: href, path: href };
+    }
+    if (!backdrop) throw notFound();
+    return { sources: [backdrop], name: "og", path: "og" };
+  }
+}

@@ -1,0 +1,12 @@
+export interface RgbaImage {
+  data: Uint8Array;
+  width: number;
+  height: number;
+}
+
+export type CodecTask =
+  | { task: "decode"; type: "heic" | "jxl"; file: Uint8Array; width: number; height: number }
+  | { task: "encode"; image: RgbaImage; quality: number; effort: number };
+
+/** Decoded data has three channels where every pixel is opaque, and four otherwise. */
+export type CodecReply = { data: Uint8Array } | { error: string };

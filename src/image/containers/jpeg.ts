@@ -1,0 +1,127 @@
+/** A marker with its payload. For a scan, `bytes` runs on to the end of the coded data. */
+export interface Segment {
+  marker: number;
+  bytes: Buffer;
+}
+
+export interface Jpeg {
+  segments: Segment[];
+  /** The end-of-image marker was found. */
+  ended: boolean;
+  /** There were no stray bytes between segments. */
+  tidy: boolean;
+}
+
+export const SOS = 0xda;
+export const SOF_PROGRESSIVE = 0xc2;
+const EOI = 0xd9;
+const APP0 = 0xe0;
+const APP2 = 0xe2;
+const APP14 = 0xee;
+const COMMENT = 0xfe;
+
+export const END_OF_IMAGE = Buffer.from([0xff, EOI]);
+const START_OF_IMAGE = Buffer.from([0xff, 0xd8]);
+
+/** Splits the first picture of a JPEG file into segments, without decoding it. */
+export function parseJpeg(file: Buffer): Jpeg {
+  const segments: Segment[] = [];
+  let tidy = true;
+  for (let end = 2; ; ) {
+    const start = nextMarker(file, end);
+    tidy &&= start === end;
+    const marker = file[start + 1];
+    if (marker === EOI) return { segments, ended: true, tidy };
+    if (marker === undefined || start + 4 > file.length) return { segments, ended: false, tidy };
+    end = start + 2 + Math.max(2, file.readUInt16BE(start + 2));
+    if (marker === SOS) end = nextMarker(file, end);
+    segments.push({ marker, bytes: file.subarray(start, end) });
+  }
+}
+
+function nextMarker(file: Buffer, from: number): number {
+  for (let at = file.indexOf(0xff, from); at !== -1; at = file.indexOf(0xff, at + 1)) {
+    const next = file[at + 1] ?? 0;
+    const isRestart = next >= 0xd0 && next <= 0xd7;
+    if (next !== 0 && next !== 0xff && !isRestart) return at;
+  }
+  return file.length;
+}
+
+export function writeJpeg(segments: Segment[], ending: Buffer = END_OF_IMAGE): Buffer {
+  return Buffer.concat([START_OF_IMAGE, ...segments.map(({ bytes }) => bytes), ending]);
+}
+
+export function frameOf({ segments }: Jpeg): Segment | undefined {
+  return segments.find(({ marker }) => marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker));
+}
+
+export interface Scan {
+  components: number[];
+  firstCoefficient: number;
+  lastCoefficient: number;
+  /** The number of low bits that later scans still have to supply. */
+  bitsLeft: number;
+  parametersAt: number;
+}
+
+export function scanOf({ bytes }: Segment): Scan {
+  const count = bytes[4] ?? 0;
+  const parametersAt = 5 + 2 * count;
+  return {
+    components: Array.from({ length: count }, (_, index) => bytes[5 + 2 * index] ?? 0),
+    firstCoefficient: bytes[parametersAt] ?? 0,
+    lastCoefficient: bytes[parametersAt + 1] ?? 0,
+    bitsLeft: (bytes[parametersAt + 2] ?? 0) & 15,
+    parametersAt,
+  };
+}
+
+/** Whether the scans bring every coefficient of every component to full precision. */
+export function hasAllScans(jpeg: Jpeg): boolean {
+  const finished = new Set<number>();
+  for (const scan of jpeg.segments.filter(({ marker }) => marker === SOS).map(scanOf)) {
+    if (scan.bitsLeft > 0) continue;
+    for (const component of scan.components) {
+      for (let index = scan.firstCoefficient; index <= scan.lastCoefficient; index++)
+        finished.add(component * 64 + index);
+    }
+  }
+  return finished.size >= 64 * (frameOf(jpeg)?.bytes[9] ?? 1);
+}
+
+/**
+ * Mends what makes libjpeg warn although every pixel is there, so that any warning that remains is real damage.
+ * It also drops the index of attached gain maps, which sends a file down a slower loader that reports no damage.
+ */
+export function mendJpeg(jpeg: Jpeg): Jpeg {
+  const sequential = ((frameOf(jpeg)?.marker ?? 0) & 3) < 2;
+  const segments = jpeg.segments.flatMap((segment): Segment[] => {
+    const { marker, bytes } = segment;
+    if (marker === APP2 && !isProfile(segment)) return [];
+    if (marker === APP0 && bytes.toString("latin1", 4, 9) === "JFIF\0" && bytes[9] !== 1)
+      return [patched(segment, 9, [1])];
+    if (marker !== SOS || !sequential) return [segment];
+    const { parametersAt } = scanOf(segment);
+    const valid = bytes.toString("hex", parametersAt, parametersAt + 3) === "003f00";
+    return [valid ? segment : patched(segment, parametersAt, [0, 63, 0])];
+  });
+  const unchanged = jpeg.segments.every((segment, index) => segment === segments[index]);
+  return { segments, ended: jpeg.ended, tidy: jpeg.tidy && unchanged };
+}
+
+function patched({ marker, bytes }: Segment, at: number, values: number[]): Segment {
+  const copy = Buffer.from(bytes);
+  Buffer.from(values).copy(copy, Math.min(at, copy.length));
+  return { marker, bytes: copy };
+}
+
+function isProfile({ bytes }: Segment): boolean {
+  return bytes.toString("latin1", 4, 15) === "ICC_PROFILE";
+}
+
+/** Keeps only what decoding needs: JFIF and Adobe headers say how the colours are coded. */
+export function stripJpeg({ segments }: Jpeg): Buffer {
+  const needed = ({ marker }: Segment): boolean => marker !== COMMENT && (marker <= APP0 || marker === APP14);
+  return writeJpeg(segments.filter(needed));
+}

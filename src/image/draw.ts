@@ -1,0 +1,121 @@
+import { cardStep } from "./card.ts";
+import { canAnimate, chooseFormat } from "./choose-format.ts";
+import type { CodecPool } from "./codecs/pool.ts";
+import type { Deadline } from "./deadline.ts";
+import { effectSteps, flatten, type Step } from "./effects.ts";
+import type { Picture } from "./encode.ts";
+import type { OutputFormat } from "./formats.ts";
+import { findPosition, pad, shape, trim } from "./geometry.ts";
+import { checkOutput, checkSource } from "./limits.ts";
+import { watermarkStep } from "./overlay.ts";
+import { open, type Pixels, toPixels } from "./pixels.ts";
+import { type Plan, plan, planRegion, sameSize, turned } from "./plan.ts";
+import type { Header } from "./probe.ts";
+import type { RenderSettings } from "./settings.ts";
+import type { SourceImage } from "./source-image.ts";
+import type { Region, Size, Spec } from "./spec.ts";
+
+export interface DrawTools {
+  settings: RenderSettings;
+  codecs: CodecPool;
+  deadline: Deadline;
+}
+
+export interface Drawing extends Picture {
+  /** No step changed a pixel. */
+  unchanged: boolean;
+}
+
+const FORMATS_WITH_PROFILES: OutputFormat[] = ["jpeg", "png", "webp", "avif", "tiff"];
+
+/** Takes a source through every step but encoding. */
+export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): Promise<Drawing> {
+  const { settings, deadline } = tools;
+  const header = await source.header();
+  // A vector has no size of its own to stay within.
+  const spec = header.type === "svg" ? { ...asked, enlarge: true } : asked;
+  const wantsAnimation = !spec.firstFrame && (!spec.format || canAnimate(spec.format));
+  const frameCount = wantsAnimation ? header.frames : 1;
+  checkSource(header, frameCount, settings.limits);
+
+  const region = planRegion(header, spec);
+  const { frames, size } = await load(source, header, region, frameCount, spec, tools);
+  const first = frames[0] as Pixels;
+  let layout = plan(size, spec);
+  checkOutput(layout, frameCount, settings.limits);
+  if (typeof spec.position === "string") {
+    layout = plan(size, { ...spec, position: await findPosition(first, layout, spec, spec.position) });
+  }
+
+  const clearPadding = layout.pad !== undefined && (spec.background?.[3] ?? 255) < 255;
+  const alpha = !spec.flatten && (first.channels === 4 || clearPadding);
+  const format = chooseFormat(
+    spec,
+    header,
+    { ...layout.output, alpha, animation: frameCount > 1 },
+    settings.allowedFormats,
+  );
+  const kept = canAnimate(format) ? frames : [first];
+  // Our own colours are sRGB, so a picture that gains any cannot stay in another space.
+  const gainsColours = spec.background || spec.watermark || spec.card;
+  const keepsProfile = spec.keepIcc && !gainsColours && kept.length === 1 && FORMATS_WITH_PROFILES.includes(format);
+
+  const toSrgb: Step = (frame) => (header.profile && !keepsProfile ? open(frame, header.profile) : undefined);
+  const steps: Step[] = [
+    (frame) => shape(frame, layout, spec),
+    toSrgb,
+    (frame) => pad(frame, layout, spec),
+    ...effectSteps(spec),
+    ...(await overlaySteps(spec, layout, settings)),
+    (frame) => (format === "jpeg" ? flatten(frame, spec.background) : undefined),
+  ];
+  let unchanged = sameSize(layout.output, header) && sameSize(size, header) && kept.length === header.frames;
+  const drawn: Pixels[] = [];
+  for (let frame of kept) {
+    for (const step of steps) {
+      const pipeline = step(frame);
+      if (!pipeline) continue;
+      frame = await toPixels(deadline.limit(pipeline));
+      unchanged &&= step === toSrgb;
+    }
+    drawn.push(frame);
+  }
+  const profile = keepsProfile ? header.profile : undefined;
+  return { frames: drawn as Picture["frames"], format, header, profile, unchanged };
+}
+
+/** Decodes the region no larger than the result needs. `size` is what the frames stand for, in source pixels. */
+async function load(
+  source: SourceImage,
+  header: Header,
+  region: Region,
+  frameCount: number,
+  spec: Spec,
+  { settings, deadline }: DrawTools,
+): Promise<{ frames: Pixels[]; size: Size }> {
+  const layout = plan(region, spec);
+  const wanted = turned(layout.scaled, spec);
+  const vector = header.type === "svg";
+  if (vector) checkSource(wanted, 1, { ...settings.limits, maxSourcePixels: settings.limits.maxOutputPixels });
+  const request = { region, frames: frameCount, kernel: spec.kernel };
+
+  if (spec.trim) {
+    const sharpest = vector && wanted.width > region.width && spec.fit !== "fill" ? wanted : region;
+    const frames = await trim(await source.decode({ ...request, size: sharpest }), spec.trim, deadline);
+    return { frames, size: frames[0] as Pixels };
+  }
+  checkOutput(layout, frameCount, settings.limits);
+  if (spec.format) chooseFormat(spec, header, { ...layout.output, alpha: false, animation: false }, []);
+  const size = vector
+    ? wanted
+    : { width: Math.min(wanted.width, region.width), height: Math.min(wanted.height, region.height) };
+  return { frames: await source.decode({ ...request, size }), size: region };
+}
+
+async function overlaySteps(spec: Spec, layout: Plan, settings: RenderSettings): Promise<Step[]> {
+  const steps: Step[] = [];
+  if (spec.card && settings.card) steps.push(await cardStep(settings.card, spec.card));
+  const watermark = spec.watermark === undefined ? undefined : settings.watermarks.get(spec.watermark);
+  if (watermark) steps.push(await watermarkStep(watermark, layout.output));
+  return steps;
+}

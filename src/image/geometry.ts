@@ -1,0 +1,74 @@
+import type { Deadline } from "./deadline.ts";
+import { open, type Pixels, resizeTo, TRANSPARENT, toPixels, vipsColour, WHITE } from "./pixels.ts";
+import { type Plan, sameSize, scale, turned } from "./plan.ts";
+import { CENTRE, type Point, type Region, type Spec, type Strategy } from "./spec.ts";
+import type { Sharp } from "./vips.ts";
+
+/** Cuts off the plain border. An animation keeps whatever any of its frames uses. */
+export async function trim(frames: Pixels[], rule: NonNullable<Spec["trim"]>, deadline: Deadline): Promise<Pixels[]> {
+  const background = rule.colour && vipsColour(rule.colour);
+  const boxes: Region[] = [];
+  for (const frame of frames) {
+    if (isPlain(frame)) continue;
+    // Line art skips a median filter that would lose thin lines, and that needs three pixels each way.
+    const pipeline = open(frame).trim({ threshold: rule.threshold, background, lineArt: true });
+    if (Math.min(frame.width, frame.height) < 3) return frames;
+    const { info } = await deadline.limit(pipeline).raw().toBuffer({ resolveWithObject: true });
+    boxes.push({
+      left: Math.abs(info.trimOffsetLeft ?? 0),
+      top: Math.abs(info.trimOffsetTop ?? 0),
+      width: info.width,
+      height: info.height,
+    });
+  }
+  if (boxes.length === 0) return frames;
+  const left = Math.min(...boxes.map((box) => box.left));
+  const top = Math.min(...boxes.map((box) => box.top));
+  const width = Math.max(...boxes.map((box) => box.left + box.width)) - left;
+  const height = Math.max(...boxes.map((box) => box.top + box.height)) - top;
+  const trimmed: Pixels[] = [];
+  for (const frame of frames) trimmed.push(await toPixels(open(frame).extract({ left, top, width, height })));
+  return trimmed;
+}
+
+function isPlain({ data, channels }: Pixels): boolean {
+  return data.subarray(channels).equals(data.subarray(0, -channels));
+}
+
+/** Finds the position at which a crop keeps the most interesting part. */
+export async function findPosition(frame: Pixels, plan: Plan, spec: Spec, strategy: Strategy): Promise<Point> {
+  const { crop, scaled } = plan;
+  if (!crop) return CENTRE;
+  const ratio = Math.min(1, turned(frame, spec).width / scaled.width);
+  const [whole, part] = [scale(scaled, ratio), scale(crop, ratio)];
+  const view = await toPixels(resizeTo(turn(open(frame), spec), whole));
+  const { info } = await open(view)
+    .resize(part.width, part.height, { fit: "cover", position: strategy })
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  const share = (offset = 0, spare = 0): number => (spare > 0 ? Math.min(Math.abs(offset) / spare, 1) : 0.5);
+  return {
+    x: share(info.cropOffsetLeft, whole.width - part.width),
+    y: share(info.cropOffsetTop, whole.height - part.height),
+  };
+}
+
+/** Takes a frame of the region, at whatever scale it was decoded, to the planned size and crop. */
+export function shape(frame: Pixels, { scaled, crop }: Plan, spec: Spec): Sharp | undefined {
+  const atScale = sameSize(turned(frame, spec), scaled);
+  if (atScale && !crop && !spec.rotate && !spec.flip && !spec.flop) return undefined;
+  const pipeline = resizeTo(turn(open(frame), spec), scaled, spec.kernel);
+  return crop ? pipeline.extract(crop) : pipeline;
+}
+
+export function pad(frame: Pixels, plan: Plan, spec: Spec): Sharp | undefined {
+  const colour = spec.background ?? (frame.channels === 4 ? TRANSPARENT : WHITE);
+  return plan.pad && open(frame).extend({ ...plan.pad, background: vipsColour(colour) });
+}
+
+function turn(pipeline: Sharp, { rotate = 0, flip = false, flop = false }: Spec): Sharp {
+  // sharp mirrors before it rotates; we promise the reverse, and a quarter turn swaps the axes.
+  const swapped = rotate % 180 !== 0;
+  pipeline.flip(swapped ? flop : flip).flop(swapped ? flip : flop);
+  return rotate ? pipeline.rotate(rotate) : pipeline;
+}

@@ -1,0 +1,94 @@
+import type { CodecPool } from "./codecs/pool.ts";
+import type { SrgbProfiles } from "./colour/srgb.ts";
+import type { Deadline } from "./deadline.ts";
+import { asDamage, type DecodeRequest, decode } from "./decode.ts";
+import type { ImageType } from "./formats.ts";
+import type { Pixels } from "./pixels.ts";
+import { sameSize } from "./plan.ts";
+import { type Header, type Probed, partlyReadableKind, probe } from "./probe.ts";
+import type { Size } from "./spec.ts";
+
+/** A whole still picture as an earlier render decoded it. */
+export interface Decoded {
+  header: Header;
+  pixels: Pixels;
+}
+
+export interface RenderInput {
+  type: ImageType;
+  size: number;
+  read(): Promise<Buffer>;
+  decoded?: Decoded;
+  /** Offers pixels for later renders of the same source. */
+  keep?(decoded: Decoded): void;
+}
+
+/** Resampling twice looks the same as once only when the second step has this much to spare. */
+const REUSE_MARGIN = 1.2;
+
+/** One render's view of its source: it reads, probes and decodes each at most once, and only when asked. */
+export class SourceImage {
+  /** Time spent decoding, with the shrinking that libvips fuses into it. */
+  decodeMs = 0;
+  private bytes?: Promise<Buffer>;
+  private probing?: Promise<Probed>;
+  private partlyReadable = false;
+
+  constructor(
+    private readonly input: RenderInput,
+    private readonly srgb: SrgbProfiles,
+    private readonly codecs: CodecPool,
+    private readonly deadline: Deadline,
+  ) {}
+
+  /** Names the source's kind if only its first frame can be decoded. */
+  async partlyReadableKind(): Promise<string | undefined> {
+    if (this.input.decoded) return undefined;
+    const bytes = await this.read();
+    const kind = await guarded(async () => partlyReadableKind(this.input.type, bytes));
+    this.partlyReadable = kind !== undefined;
+    return kind;
+  }
+
+  async header(): Promise<Header> {
+    return (this.input.decoded ?? (await this.probed())).header;
+  }
+
+  probed(): Promise<Probed> {
+    this.probing ??= this.read().then((bytes) => guarded(() => probe(this.input.type, bytes, this.srgb)));
+    return this.probing;
+  }
+
+  /** Frames of the region, at least as large as asked. */
+  async decode(request: DecodeRequest): Promise<Pixels[]> {
+    const { decoded, keep } = this.input;
+    const header = await this.header();
+    const whole = sameSize(request.region, header) && header.frames === 1 && header.type !== "svg";
+    if (whole && decoded && suffices(decoded, request.size)) return [decoded.pixels];
+
+    const source = await this.probed();
+    const started = performance.now();
+    const frames = await guarded(() => decode(source, request, this.codecs, this.deadline));
+    this.decodeMs += performance.now() - started;
+    const pixels = frames[0] as Pixels;
+    const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
+    if (whole && largest && !request.kernel && !this.partlyReadable) keep?.({ header, pixels });
+    return frames;
+  }
+
+  private read(): Promise<Buffer> {
+    this.bytes ??= this.input.read();
+    return this.bytes;
+  }
+}
+
+function suffices({ header, pixels }: Decoded, size: Size): boolean {
+  if (sameSize(pixels, header) || sameSize(pixels, size)) return true;
+  return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;
+}
+
+function guarded<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    throw asDamage(error);
+  });
+}

@@ -1,0 +1,3 @@
+import { exitWith, runCommandLine } from "./cli/command-line.ts";
+
+void exitWith(() => runCommandLine(process.argv.slice(2)));

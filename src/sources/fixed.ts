@@ -1,0 +1,19 @@
+import { blobOf } from "../blob.ts";
+import { digest } from "../digest.ts";
+import type { ImageType } from "../image/formats.ts";
+import type { LocalSource, Original } from "./source.ts";
+
+/** A source that gives the same image for any name: the backdrop of a card that has no picture of its own. */
+export function fixedSource(type: ImageType, bytes: Buffer): LocalSource {
+  const etag = digest(bytes);
+  const original: Original = {
+    id: `fixed\n${etag}`,
+    type,
+    size: bytes.length,
+    etag,
+    remote: false,
+    read: async () => bytes,
+    body: async () => blobOf(bytes),
+  };
+  return { remote: false, find: async () => original };
+}

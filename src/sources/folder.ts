@@ -1,0 +1,100 @@
+import { constants, type Stats, statSync } from "node:fs";
+import { access, type FileHandle, open, realpath, stat } from "node:fs/promises";
+import { sep } from "node:path";
+import { LRUCache } from "lru-cache";
+import { digest } from "../digest.ts";
+import { notAnImage, ProxyError, systemCodeOf } from "../errors.ts";
+import { SNIFF_BYTES, sniff } from "../image/sniff.ts";
+import { type LocalSource, type Original, SourceChanged, spellings } from "./source.ts";
+
+const MISSING = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"];
+const FILES_REMEMBERED = 10_000;
+
+/** Images in a folder. Each look costs one `stat`; a file is opened again only when that shows a change. */
+export class Folder implements LocalSource {
+  readonly remote = false;
+  private readonly known = new LRUCache<string, { stamp: string; original: Original }>({ max: FILES_REMEMBERED });
+
+  constructor(
+    private readonly id: string,
+    private readonly root: string,
+    private readonly followSymlinks: boolean,
+  ) {}
+
+  async find(name: string): Promise<Original | undefined> {
+    for (const spelling of spellings(name)) {
+      try {
+        // Synchronous, because a trip through the thread pool costs ten times the call.
+        const stats = statSync(`${this.root}/${spelling}`, { throwIfNoEntry: false });
+        if (!stats?.isFile()) continue;
+        const known = this.known.get(spelling);
+        return known?.stamp === stampOf(stats) ? known.original : await this.inspect(spelling);
+      } catch (error) {
+        const code = systemCodeOf(error) ?? "";
+        if (code === "EACCES") throw new ProxyError("forbidden", "The server has no permission to read this image");
+        if (!MISSING.includes(code)) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  async isReadable(): Promise<boolean> {
+    try {
+      await access(this.root, constants.X_OK);
+      return (await stat(this.root)).isDirectory();
+    } catch {
+      return false;
+    }
+  }
+
+  private async inspect(name: string): Promise<Original | undefined> {
+    const [root, file] = await Promise.all([realpath(this.root), realpath(`${this.root}/${name}`)]);
+    if (!this.followSymlinks && !file.startsWith(root.endsWith(sep) ? root : root + sep)) return undefined;
+
+    await using handle = await open(file);
+    const stats = await handle.stat();
+    const head = await readUpTo(handle, Math.min(stats.size, SNIFF_BYTES));
+    const type = sniff(head);
+    if (!type) throw notAnImage();
+
+    const stamp = stampOf(stats);
+    // No inode or change time, which differ between replicas. The head catches a swap that keeps the size and time.
+    const etag = digest(`${stats.size} ${Math.floor(stats.mtimeMs)}`, head);
+    const original: Original = {
+      id: `${this.id}\n${name.normalize()}\n${etag}`,
+      type,
+      size: stats.size,
+      etag,
+      modified: stats.mtimeMs,
+      remote: false,
+      read: () => readVersion(file, stamp, stats.size),
+      body: async () => Bun.file(file),
+    };
+    this.known.set(name, { stamp, original });
+    return original;
+  }
+}
+
+async function readVersion(file: string, stamp: string, size: number): Promise<Buffer> {
+  await using handle = await open(file).catch((error: unknown) => {
+    throw MISSING.includes(systemCodeOf(error) ?? "") ? new SourceChanged() : error;
+  });
+  const bytes = await readUpTo(handle, size);
+  if (stampOf(await handle.stat()) !== stamp) throw new SourceChanged();
+  return bytes;
+}
+
+async function readUpTo(handle: FileHandle, size: number): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafe(size);
+  let filled = 0;
+  while (filled < size) {
+    const { bytesRead } = await handle.read(bytes, filled, size - filled, filled);
+    if (bytesRead === 0) break;
+    filled += bytesRead;
+  }
+  return bytes.subarray(0, filled);
+}
+
+function stampOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
+  return `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+}

@@ -1,0 +1,67 @@
+import type { ImageType } from "../image/formats.ts";
+
+/** One version of one source image. */
+export interface Original {
+  /** Names the source, the image and its version, in the same way on every replica. */
+  id: string;
+  type: ImageType;
+  size: number;
+  /** Strong, without its quotes. */
+  etag: string;
+  /** Milliseconds since 1970. */
+  modified?: number;
+  remote: boolean;
+  /** Past its time to live. */
+  stale?: boolean;
+  /** Throws `SourceChanged` if this version is gone. */
+  read(): Promise<Buffer>;
+  /** The bytes as a response body; a local file is not read for this. */
+  body(): Promise<Blob>;
+}
+
+/** The image was replaced between two looks at it. The request starts over. */
+export class SourceChanged extends Error {}
+
+export interface LocalSource {
+  readonly remote: false;
+  find(name: string): Promise<Original | undefined>;
+}
+
+/** What an origin said of the copy that we hold. `member` is its place in a list of origins. */
+export interface Validators {
+  member: number;
+  etag?: string;
+  lastModified?: string;
+}
+
+export interface OriginRequest {
+  signal: AbortSignal;
+  validators?: Validators;
+  range?: string;
+}
+
+export interface OriginReply {
+  /** Status 200; or 304, 206 or 416 where the request allows them. */
+  response: Response;
+  member: number;
+}
+
+export interface RemoteSource {
+  readonly remote: true;
+  /** Differs between any two sources, and holds no secret. */
+  readonly id: string;
+  readonly ttlMs: number;
+  /** The most that is downloaded for a render. */
+  readonly maxBytes: number;
+  /** The most that is passed on as an original. */
+  readonly maxRelayBytes: number;
+  /** Throws a `ProxyError` for any other status. */
+  open(name: string, request: OriginRequest): Promise<OriginReply>;
+}
+
+export type Source = LocalSource | RemoteSource;
+
+/** The name as given, then in its other Unicode normal forms: macOS writes names decomposed, browsers composed. */
+export function spellings(name: string): string[] {
+  return /^[ -~]*$/.test(name) ? [name] : [...new Set([name, name.normalize("NFC"), name.normalize("NFD")])];
+}

@@ -1,0 +1,91 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { RequestMetrics, SECONDS_BUCKETS } from "./requests.ts";
+
+export type TierName = "memory" | "pixels" | "disk" | "shared";
+
+/** A cache tier adds to these itself; they are read at scrape time. */
+export interface TierStats {
+  hits: number;
+  misses: number;
+  evictions: number;
+  errors: number;
+}
+
+/** Under Bun the heap, handle and GC figures of prom-client are empty or wrong. */
+const TRUE_UNDER_BUN =
+  /^process_(cpu_.*|start_time_seconds|resident_memory_bytes|open_fds|max_fds)$|^nodejs_eventloop_lag_(p99_|max_)?seconds$/;
+
+export class Metrics {
+  readonly registry = new Registry();
+  readonly requests = new RequestMetrics(this.registry);
+  readonly steps = this.histogram("image_pipeline_step_duration_seconds", "Time in each step of a render", [
+    "step",
+    "format",
+  ]);
+  readonly queueWait = this.histogram("image_queue_wait_seconds", "Time that renders waited for a CPU slot");
+  readonly origin = this.histogram("image_origin_duration_seconds", "Time spent fetching from origins", ["result"]);
+  readonly renders = this.counter("image_renders_total", "Renders started");
+  readonly sharedRenders = this.counter("image_shared_renders_total", "Requests that joined a render under way");
+  readonly purges = this.counter("image_cache_purges_total", "Purges applied, this replica's and others'");
+  private readonly tiers = new Map<TierName, { stats: TierStats; bytes?: () => number }>();
+
+  constructor(version: string) {
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 20 });
+    for (const { name } of this.registry.getMetricsAsArray()) {
+      if (!name.startsWith("image_") && !TRUE_UNDER_BUN.test(name)) this.registry.removeSingleMetric(name);
+    }
+    const registers = [this.registry];
+    new Gauge({ name: "image_proxy_build_info", help: "The running version", labelNames: ["version"], registers }).set(
+      { version },
+      1,
+    );
+
+    const { tiers } = this;
+    for (const field of ["hits", "misses", "evictions", "errors"] as const) {
+      new Counter({
+        name: `image_cache_${field}_total`,
+        help: `Cache ${field} by tier`,
+        labelNames: ["tier"],
+        registers,
+        collect(): void {
+          this.reset();
+          for (const [tier, { stats }] of tiers) this.inc({ tier }, stats[field]);
+        },
+      });
+    }
+    new Gauge({
+      name: "image_cache_bytes",
+      help: "Bytes held by each cache tier of this replica",
+      labelNames: ["tier"],
+      registers,
+      collect(): void {
+        for (const [tier, { bytes }] of tiers) if (bytes) this.set({ tier }, bytes());
+      },
+    });
+  }
+
+  tier(name: TierName, bytes?: () => number): TierStats {
+    const stats = { hits: 0, misses: 0, evictions: 0, errors: 0 };
+    this.tiers.set(name, { stats, bytes });
+    return stats;
+  }
+
+  gauge(name: string, help: string, read: () => number): void {
+    new Gauge({
+      name,
+      help,
+      registers: [this.registry],
+      collect(): void {
+        this.set(read());
+      },
+    });
+  }
+
+  private counter(name: string, help: string): Counter {
+    return new Counter({ name, help, registers: [this.registry] });
+  }
+
+  private histogram(name: string, help: string, labelNames: string[] = []): Histogram {
+    return new Histogram({ name, help, labelNames, buckets: SECONDS_BUCKETS, registers: [this.registry] });
+  }
+}

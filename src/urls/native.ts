@@ -1,0 +1,130 @@
+import { isSigned } from "../access/signature.ts";
+import { badOption } from "../errors.ts";
+import { CARD_SIZE, FACTS, MAX_SIDE, POSITIONS, type Spec } from "../image/spec.ts";
+import type { Ask, Dialect, Hints } from "./ask.ts";
+import type { OptionName, Options } from "./options.ts";
+import { readOptions } from "./query.ts";
+import { imagePath, queryPairs, type UrlParts } from "./text.ts";
+import { colour } from "./values.ts";
+
+export interface NativeRules {
+  stripPath: string;
+  signingKeys: string[];
+  presets: ReadonlyMap<string, Options>;
+  presetsOnly: boolean;
+  cards: boolean;
+  exif: boolean;
+}
+
+const BESIDE_A_PRESET: OptionName[] = ["preset", "download", "src", "sig", "exp"];
+const TRIM_THRESHOLD = 10;
+
+/** Our own syntax: a path, and options in the query. */
+export class NativeDialect implements Dialect {
+  constructor(private readonly rules: NativeRules) {}
+
+  parse(url: UrlParts, hints: Hints): Ask {
+    const { rules } = this;
+    const path = imagePath(url.path, rules.stripPath);
+    const pairs = queryPairs(url.query);
+    const signed = isSigned(path, pairs, rules.signingKeys);
+    const { options: given, warnings } = readOptions(pairs);
+    const options = withPreset(given, rules.presets);
+
+    const backdrop = rules.cards && path === "og";
+    const card = backdrop || options.type === "og";
+    if (card && !rules.cards) throw badOption("type", "og", "no type, as social cards are not configured");
+    if (options.exif && !rules.exif) throw badOption("exif", "1", "no exif, as ENABLE_EXIF is off");
+    if (options.src !== undefined && path !== "" && !backdrop)
+      throw badOption("src", options.src, "src only on the path /");
+
+    // Fractions would give every client its own render of each preset.
+    const dpr = options.dpr ?? (rules.presetsOnly ? Math.ceil(hints.dpr ?? 1) : hints.dpr) ?? 1;
+    const spec: Spec = { ...pictureOf(options), ...sizeOf(options, dpr, hints.width) };
+    spec.facts = FACTS.filter((fact) => options[fact] ?? (options.meta && (fact !== "exif" || rules.exif)));
+    if (card) {
+      const text = { title: options.title ?? "", description: options.description ?? "" };
+      Object.assign(spec, CARD_SIZE, { fit: "cover", enlarge: true, firstFrame: true, card: text } satisfies Spec);
+    }
+
+    const { download, format } = options;
+    return {
+      source: options.src !== undefined ? { url: options.src } : backdrop ? { backdrop } : { path },
+      spec,
+      autoFormat: format === "auto",
+      signed,
+      expires: signed ? options.exp : undefined,
+      looseOption: (Object.keys(given) as OptionName[]).find(
+        (name) => !BESIDE_A_PRESET.includes(name) && !isUnusedText(name, card),
+      ),
+      usesWidthHint: options.width === "auto",
+      revision: options.v,
+      disposition: download ? { attachment: true, name: download === true ? undefined : download } : undefined,
+      warnings,
+    };
+  }
+}
+
+function isUnusedText(name: OptionName, card: boolean): boolean {
+  return !card && (name === "title" || name === "description");
+}
+
+export function presetNamed(name: string, presets: ReadonlyMap<string, Options>): Options {
+  const preset = presets.get(name);
+  if (!preset) throw badOption("preset", name, "the name of a configured preset");
+  return preset;
+}
+
+function withPreset(given: Options, presets: ReadonlyMap<string, Options>): Options {
+  if (given.preset === undefined) return given;
+  const preset = { ...presetNamed(given.preset, presets) };
+  // These say the same thing under another name, and would win over the URL's.
+  if (given.size !== undefined) preset.width = preset.height = undefined;
+  if (given.position !== undefined) preset.fp = undefined;
+  if (given.bw !== undefined) preset.grayscale = undefined;
+  return { ...preset, ...given };
+}
+
+export function sizeOf({ size, width, height }: Options, dpr: number, widthHint?: number): Spec {
+  const [boxWidth, boxHeight] = Array.isArray(size) ? size : [size, size];
+  const scaled = (side = 0): number => Math.min(Math.round(side * dpr), MAX_SIDE);
+  // The width hint is in device pixels already.
+  return {
+    width: width === "auto" ? (widthHint ?? scaled(boxWidth)) : scaled(width ?? boxWidth),
+    height: scaled(height ?? boxHeight),
+  };
+}
+
+export function pictureOf(options: Options): Spec {
+  const { extract, position, fp, format, keep, background, sharpen } = options;
+  return {
+    extract: extract && { left: extract[0], top: extract[1], width: extract[2], height: extract[3] },
+    trim: options.trim ? { threshold: TRIM_THRESHOLD } : undefined,
+    rotate: options.rotate,
+    flip: options.flip,
+    flop: options.flop,
+    fit: options.fit,
+    enlarge: options.enlarge,
+    position: position === "entropy" || position === "attention" ? position : position && POSITIONS[position],
+    focus: fp && { x: fp[0], y: fp[1] },
+    kernel: options.resize_algorithm,
+    background: background === undefined ? undefined : colour.read(background),
+    flatten: options.flatten,
+    brightness: options.brightness,
+    saturation: options.saturation,
+    hue: options.hue,
+    contrast: options.contrast,
+    gamma: options.gamma,
+    grayscale: options.grayscale ?? options.bw,
+    blur: options.blur,
+    sharpen: sharpen === undefined ? undefined : Number(sharpen),
+    watermark: options.watermark,
+    format: format === "auto" ? undefined : format,
+    quality: options.quality,
+    lossless: options.lossless,
+    maxBytes: options.max_bytes,
+    firstFrame: options.anim === false,
+    keepCopyright: keep?.includes("copyright"),
+    keepIcc: keep?.includes("icc"),
+  };
+}

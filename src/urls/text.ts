@@ -1,0 +1,44 @@
+/** A request target, split and still escaped. */
+export interface UrlParts {
+  /** Starts with a slash. */
+  path: string;
+  /** Without the question mark. */
+  query: string;
+}
+
+export type Pair = [name: string, value: string];
+
+export function splitTarget(target: string): UrlParts {
+  const mark = target.indexOf("?");
+  return mark === -1 ? { path: target, query: "" } : { path: target.slice(0, mark), query: target.slice(mark + 1) };
+}
+
+/** Decodes once. An escape that is not UTF-8 stays as the text it is. */
+export function unescapeText(text: string): string {
+  return text.replace(/%[0-7][\da-f]|%[c-f][\da-f](%[89ab][\da-f])+/gi, (character) => {
+    try {
+      return decodeURIComponent(character);
+    } catch {
+      return character;
+    }
+  });
+}
+
+/** A decoded path with no leading, trailing or doubled slash. */
+export function tidyPath(decoded: string): string {
+  return decoded.split("/").filter(Boolean).join("/");
+}
+
+/** Drops a prefix of whole segments from a tidy path, if it is there. */
+export function withoutPrefix(path: string, prefix: string): string {
+  return prefix && `${path}/`.startsWith(`${prefix}/`) ? path.slice(prefix.length + 1) : path;
+}
+
+/** What an escaped URL path names: decoded, tidy and without the strip prefix. */
+export function imagePath(escaped: string, stripPath: string): string {
+  return withoutPrefix(tidyPath(unescapeText(escaped)), stripPath);
+}
+
+export function queryPairs(query: string): Pair[] {
+  return query ? [...new URLSearchParams(`?${query}`)] : [];
+}

@@ -1,0 +1,102 @@
+import colourNames from "color-name";
+import { type Colour, POSITIONS } from "../image/spec.ts";
+
+/** Reads one kind of value from text. `allowed` completes "expected …" in errors. */
+export interface Reader<T> {
+  allowed: string;
+  read(text: string): T | undefined;
+}
+
+export type PositionName = keyof typeof POSITIONS;
+
+const COMPASS: Record<string, string> = {
+  north: "top",
+  south: "bottom",
+  east: "right",
+  west: "left",
+  centre: "center",
+};
+
+export function decimal(min: number, max: number): Reader<number> {
+  return {
+    allowed: `a number from ${min} to ${max}`,
+    read: (text) => within(text, /^[-+]?(\d+\.?\d*|\.\d+)(e-?\d+)?$/, min, max),
+  };
+}
+
+export function whole(min: number, max: number): Reader<number> {
+  return { allowed: `a whole number from ${min} to ${max}`, read: (text) => within(text, /^[-+]?\d+$/, min, max) };
+}
+
+function within(text: string, shape: RegExp, min: number, max: number): number | undefined {
+  const value = text.length <= 40 && shape.test(text) ? Number(text) : Number.NaN;
+  return value >= min && value <= max ? value : undefined;
+}
+
+export function oneOf<const Name extends string>(names: readonly Name[]): Reader<Name> {
+  return { allowed: `one of ${names.join(", ")}`, read: (text) => names.find((name) => name === text.toLowerCase()) };
+}
+
+export function either<A, B>(first: Reader<A>, second: Reader<B>, allowed: string): Reader<A | B> {
+  return { allowed, read: (text) => first.read(text) ?? second.read(text) };
+}
+
+/** Several values with commas between. */
+export function listOf<T>(item: Reader<T>, allowed = `a list of: ${item.allowed}`): Reader<T[]> {
+  return {
+    allowed,
+    read: (text): T[] | undefined => {
+      const values = text.split(",").map((part) => item.read(part.trim()));
+      return values.includes(undefined) ? undefined : (values as T[]);
+    },
+  };
+}
+
+/** Exactly one value for each reader. */
+export function tuple<T extends number[]>(
+  readers: { [Index in keyof T]: Reader<number> },
+  separator: RegExp,
+  allowed: string,
+): Reader<T> {
+  return {
+    allowed,
+    read: (text): T | undefined => {
+      const values = text.split(separator).map((part, index) => readers[index]?.read(part.trim()));
+      return values.length === readers.length && !values.includes(undefined) ? (values as T) : undefined;
+    },
+  };
+}
+
+export const flag: Reader<boolean> = {
+  allowed: "1, true, 0 or false",
+  read: (text) => (/^(|1|true)$/i.test(text) ? true : /^(0|false)$/i.test(text) ? false : undefined),
+};
+
+export const anyText: Reader<string> = { allowed: "text", read: (text) => text };
+
+export const positionName: Reader<PositionName> = {
+  allowed: `one of ${Object.keys(POSITIONS).join(", ")}`,
+  read: (text): PositionName | undefined => {
+    const words = text
+      .toLowerCase()
+      .replace(/north|south|east|west|centre/g, (word) => COMPASS[word] ?? word)
+      .replace(/[-_ ]/g, "");
+    const spelledAs = (name: string): boolean =>
+      [name.split("-"), name.split("-").reverse()].some((parts) => parts.join("") === words);
+    return Object.keys(POSITIONS).find(spelledAs) as PositionName | undefined;
+  },
+};
+
+export const colour: Reader<Colour> = {
+  allowed: "a hex colour (RGB, RGBA, RRGGBB or RRGGBBAA) or a CSS colour name",
+  read: (text): Colour | undefined => {
+    const name = text.toLowerCase();
+    if (name === "transparent") return [0, 0, 0, 0];
+    if (Object.hasOwn(colourNames, name)) return [...colourNames[name as keyof typeof colourNames], 255];
+    const digits = /^#?([\da-f]{3,4}|[\da-f]{6}|[\da-f]{8})$/.exec(name)?.[1];
+    const pairs = (digits && digits.length <= 4 ? digits.replace(/./g, "$&$&") : digits)?.match(/../g);
+    if (!pairs) return undefined;
+    const [red = 0, green = 0, blue = 0, alpha = 255] = pairs.map((pair) => Number.parseInt(pair, 16));
+    return [red, green, blue, alpha];
+  },
+};
