@@ -1,8 +1,7 @@
-import { damaged, messageOf, ProxyError } from "../errors.ts";
 import type { CodecPool } from "./codecs/pool.ts";
-import { END_OF_IMAGE, type Jpeg, writeJpeg } from "./containers/jpeg.ts";
-import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
+import { toneMapped } from "./colour/hdr.ts";
 import type { Deadline } from "./deadline.ts";
+import { decodeJpeg } from "./decode-jpeg.ts";
 import { open, type Pixels, resizeTo, splitFrames, toPixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";
 import type { Probed } from "./probe.ts";
@@ -17,8 +16,6 @@ export interface DecodeRequest {
   kernel?: Kernel;
 }
 
-/** From this ratio on, sharp has libjpeg decode at an eighth of the size. */
-const EIGHTH_SCALE_FROM = 9;
 const SVG_DPI = 72;
 
 /** Decodes a region into upright frames, shrinking as early as the format allows. Colours stay the source's. */
@@ -34,7 +31,8 @@ export async function decode(
     if (!sameSize(region, header)) pipeline.extract(region);
     // Frames are stacked, so shrinking the height here would bleed each into the next.
     const target = frames > 1 ? { width: size.width, height: region.height } : size;
-    return toPixels(deadline.limit(sameSize(target, region) ? pipeline : resizeTo(pipeline, target, kernel)));
+    deadline.limit(sameSize(target, region) ? pipeline : resizeTo(pipeline, target, kernel));
+    return header.hdr ? toneMapped(pipeline, header.hdr) : toPixels(pipeline);
   };
   const options: SharpOptions = {
     autoOrient: true,
@@ -56,47 +54,6 @@ export async function decode(
     default:
       return splitFrames(await run(sharp(source.bytes, options)), frames);
   }
-}
-
-async function decodeJpeg(
-  { header, bytes }: Probed,
-  jpeg: Jpeg,
-  { region, size }: DecodeRequest,
-  options: SharpOptions,
-  run: (pipeline: Sharp) => Promise<Pixels>,
-): Promise<Pixels> {
-  const shrink = Math.min(header.width / size.width, header.height / size.height);
-  const atAnEighth = sameSize(region, header) && shrink >= EIGHTH_SCALE_FROM && jpeg.ended;
-  const input = (atAnEighth && withoutLumaDetail(jpeg)) || bytes;
-  const pixels = await run(sharp(input, { ...options, failOn: "warning" })).catch((error: unknown) => {
-    if (!/extraneous bytes|bad ICC marker|Unknown Adobe color/.test(messageOf(error))) throw error;
-    return run(sharp(input, options));
-  });
-  if ((!jpeg.ended || hasGreyCorner(pixels)) && (await runsOutOfData(jpeg))) throw damaged("the file is cut short");
-  return pixels;
-}
-
-/** libjpeg paints missing blocks mid-grey, and libvips misses the warning when they are in the last rows. */
-function hasGreyCorner({ data, width, height, channels }: Pixels): boolean {
-  const corners = [0, width - 1, (height - 1) * width, height * width - 1];
-  return corners.some((at) =>
-    data.subarray(at * channels, at * channels + 3).every((value) => Math.abs(value - 128) <= 1),
-  );
-}
-
-/** If bytes added after the coded data change the picture, the decoder needed more than the file has. */
-async function runsOutOfData({ segments }: Jpeg): Promise<boolean> {
-  const decoded = async (ending: Buffer): Promise<Buffer> => {
-    const image = sharp(writeJpeg(segments, ending), { failOn: "none", limitInputPixels: false, ignoreIcc: true });
-    const { width, height } = await image.metadata();
-    const rows = Math.min(height, 16);
-    return image
-      .extract({ left: 0, top: height - rows, width, height: rows })
-      .raw()
-      .toBuffer();
-  };
-  const plain = await decoded(END_OF_IMAGE);
-  return !plain.equals(await decoded(Buffer.concat([Buffer.alloc(4096, 0x5a), END_OF_IMAGE])));
 }
 
 /** Draws at the scale of the result, so that the edges are sharp at any size. */
@@ -126,27 +83,4 @@ async function drawSvg(
 
 function bmpAsPng({ header, bytes }: Probed): Promise<Buffer> {
   return new Bun.Image(bytes, { maxPixels: header.width * header.height }).png({ compressionLevel: 0 }).buffer();
-}
-
-/** Turns a decoder's complaint into a public error. Its text names no path, as sources are read from memory. */
-export function asDamage(error: unknown): ProxyError {
-  if (error instanceof ProxyError) return error;
-  const message = messageOf(error);
-  if (/^timeout:/m.test(message)) return new ProxyError("render_timeout", "The render took too long");
-  if (/exceeds? .*limit|too large|too big/i.test(message)) {
-    return new ProxyError("too_large", "The image is too large for its decoder");
-  }
-  if (
-    error instanceof RangeError ||
-    /premature end|truncated|end of (file|stream)|not enough data|read error/i.test(message)
-  ) {
-    return damaged("the file is cut short");
-  }
-  const firstLine = message.split("\n")[0] ?? "";
-  return damaged(
-    firstLine
-      .replace(/^(Input buffer has corrupt header: )?(\w+: )*/, "")
-      .replace(/[^ -~]/g, "")
-      .slice(0, 120) || "it cannot be decoded",
-  );
 }

@@ -35,6 +35,7 @@ const AVIF_SCALE: [theirs: number, sharps: number][] = [
 const AVIF_EFFORT_BY_SPEED = [6, 5, 4, 3, 2, 1, 1, 0, 0, 0];
 const FULL_CHROMA_FROM = 90;
 const GRAPHIC_TYPES = ["png", "gif", "svg", "bmp"];
+const ICON_PIXELS = 64 * 64;
 const MOST_TRIES = 7;
 
 /** Encodes at the asked quality, or with `maxBytes` at the best quality that fits. */
@@ -100,7 +101,10 @@ async function encodeAt(
   const drawnOn = Boolean(spec.watermark || spec.card);
   const grey = !drawnOn && !picture.profile && (spec.grayscale || (header.grey && !spec.background));
   if (grey && (format === "jpeg" || format === "png")) image.toColourspace("b-w");
-  const fullChroma = quality >= FULL_CHROMA_FROM || Boolean(spec.card);
+  // Halving the colour resolution shows on hard edges, and saves next to nothing on an icon.
+  const hardEdged =
+    spec.card || header.palette || header.type === "svg" || frames[0].width * frames[0].height <= ICON_PIXELS;
+  const fullChroma = quality >= FULL_CHROMA_FROM || hardEdged;
 
   switch (format) {
     case "jpeg":

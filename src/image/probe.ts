@@ -1,7 +1,7 @@
 import { damaged, ProxyError } from "../errors.ts";
-import { profileOfCodes, profileOfPngGamma } from "./colour/declared.ts";
+import { colourOf, type SourceColour } from "./colour/source-colour.ts";
 import type { SrgbProfiles } from "./colour/srgb.ts";
-import { colourCodes, isSequence, stillOfSequence } from "./containers/heif.ts";
+import { isSequence, stillOfSequence } from "./containers/heif.ts";
 import { frameOf, hasAllScans, type Jpeg, mendJpeg, parseJpeg, writeJpeg } from "./containers/jpeg.ts";
 import { jxlHeader } from "./containers/jxl.ts";
 import { pngChunks } from "./containers/png.ts";
@@ -9,10 +9,10 @@ import { loadFonts } from "./fonts.ts";
 import type { ImageType } from "./formats.ts";
 import { markupText } from "./sniff.ts";
 import type { Size } from "./spec.ts";
-import { type Metadata, sharp } from "./vips.ts";
+import { sharp } from "./vips.ts";
 
 /** What a source's header says. The size is that of one upright frame. */
-export interface Header extends Size {
+export interface Header extends Size, SourceColour {
   type: ImageType;
   frames: number;
   delays?: number[];
@@ -21,12 +21,6 @@ export interface Header extends Size {
   hasAlpha: boolean;
   palette: boolean;
   grey: boolean;
-  /** The colour space of the decoded pixels, where it is not sRGB. */
-  profile?: Buffer;
-  /** libvips converts to sRGB as it decodes: CMYK, and grey or 16-bit pictures with a profile. */
-  convertsOnLoad: boolean;
-  /** Browsers show the same picture with the metadata gone. */
-  strippable: boolean;
   exif?: Buffer;
 }
 
@@ -57,7 +51,7 @@ export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): 
   const bytes = jpeg ? (jpeg.tidy && jpeg.ended ? file : writeJpeg(jpeg.segments)) : await readable(type, file);
   const metadata = await sharp(bytes, { limitInputPixels: false, failOn: "error" }).metadata();
   const animated = (type === "gif" || type === "webp") && (metadata.pages ?? 1) > 1;
-  const { profile, convertsOnLoad, strippable } = await colourOf(type, bytes, metadata, srgb);
+  const colour = await colourOf(type, bytes, metadata, srgb);
   const arithmetic = jpeg !== undefined && (frameOf(jpeg)?.marker ?? 0) > 0xc8;
   const header: Header = {
     type,
@@ -69,9 +63,8 @@ export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): 
     hasAlpha: metadata.hasAlpha,
     palette: metadata.isPalette,
     grey: metadata.channels <= 2,
-    profile,
-    convertsOnLoad,
-    strippable: strippable && !arithmetic && (metadata.orientation ?? 1) === 1,
+    ...colour,
+    strippable: colour.strippable && !arithmetic && (metadata.orientation ?? 1) === 1,
     exif: metadata.exif,
   };
   return { header, bytes, jpeg, xmp: metadata.xmp };
@@ -79,7 +72,7 @@ export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): 
 
 function bare(type: ImageType, bytes: Buffer, { width, height }: Size): Probed {
   if (width <= 0 || height <= 0) throw damaged("its header gives it no size");
-  const plain = { frames: 1, channels: 3, hasAlpha: false, palette: false, grey: false, convertsOnLoad: false };
+  const plain = { frames: 1, channels: 3, hasAlpha: false, palette: false, grey: false };
   return { header: { type, width, height, ...plain, strippable: true }, bytes };
 }
 
@@ -106,32 +99,4 @@ async function readable(type: ImageType, file: Buffer): Promise<Buffer> {
   const still = stillOfSequence(file);
   if (!still) throw new ProxyError("unsupported_format", "This animated AVIF has no still frame to convert");
   return still;
-}
-
-async function colourOf(
-  type: ImageType,
-  bytes: Buffer,
-  { icc, space, depth }: Metadata,
-  srgb: SrgbProfiles,
-): Promise<Pick<Header, "profile" | "convertsOnLoad" | "strippable">> {
-  const rgbProfile = icc?.toString("latin1", 16, 20) === "RGB ";
-  const loadedByVips = type !== "heic";
-  if (space === "cmyk" || (icc && loadedByVips && !(rgbProfile && space === "srgb" && depth === "uchar"))) {
-    return { convertsOnLoad: true, strippable: false };
-  }
-  const chunks = type === "png" ? pngChunks(bytes) : [];
-  const [primaries, transfer] = chunks.find(({ name }) => name === "cICP")?.data ?? [];
-  let profile: Buffer | undefined;
-  if (primaries !== undefined && transfer !== undefined) {
-    profile = profileOfCodes(primaries, transfer);
-  } else if (icc && rgbProfile) {
-    profile = (await srgb.includes(icc)) ? undefined : icc;
-  } else if (type === "avif" || type === "heic") {
-    const codes = colourCodes(bytes);
-    profile = codes && profileOfCodes(codes.primaries, codes.transfer);
-  } else {
-    // Stripping keeps the gamma chunks.
-    return { profile: profileOfPngGamma(chunks), convertsOnLoad: false, strippable: true };
-  }
-  return { profile, convertsOnLoad: false, strippable: profile === undefined };
 }

@@ -1,7 +1,8 @@
 import type { CodecPool } from "./codecs/pool.ts";
 import type { SrgbProfiles } from "./colour/srgb.ts";
+import { asDamage } from "./damage.ts";
 import type { Deadline } from "./deadline.ts";
-import { asDamage, type DecodeRequest, decode } from "./decode.ts";
+import { type DecodeRequest, decode } from "./decode.ts";
 import type { ImageType } from "./formats.ts";
 import type { Pixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";

@@ -1,4 +1,5 @@
 import type { Chunk } from "../containers/png.ts";
+import type { ColourCodes } from "./hdr.ts";
 import { buildProfile, type Chromaticities, type Curve } from "./profile.ts";
 
 const D65 = [0.3127, 0.329] as const;
@@ -13,14 +14,17 @@ const WIDE_PRIMARIES: Record<number, Chromaticities> = {
 const OTHER_CURVES: Record<number, Curve> = {
   5: (value) => value ** 2.8,
   8: (value) => value,
-  16: (value) => toneMap(pqNits(value)),
-  18: (value) => toneMap(hlgNits(value)),
 };
 
-/** A profile for H.273 colour codes, which libvips ignores. None where they mean sRGB. */
-export function profileOfCodes(primaries: number, transfer: number): Buffer | undefined {
-  const [wide, curve] = [WIDE_PRIMARIES[primaries], OTHER_CURVES[transfer]];
-  return wide || curve ? buildProfile(wide ?? SRGB, curve ?? srgbCurve) : undefined;
+/**
+ * A profile for H.273 colour codes, which libvips ignores, and for grey in video range (16 to 235), which libheif
+ * leaves unstretched. None where the pixels are sRGB.
+ */
+export function profileOfCodes(codes: ColourCodes | undefined, limitedGrey: boolean): Buffer | undefined {
+  const wide = codes && WIDE_PRIMARIES[codes.primaries];
+  const curve = (codes && OTHER_CURVES[codes.transfer]) ?? srgbCurve;
+  if (limitedGrey) return buildProfile(SRGB, (value) => curve(Math.max(value * 255 - 16, 0) / 219));
+  return wide || curve !== srgbCurve ? buildProfile(wide ?? SRGB, curve) : undefined;
 }
 
 /** A profile for a PNG's gamma and chromaticity chunks, which browsers obey and libvips ignores. */
@@ -42,22 +46,4 @@ export function profileOfPngGamma(chunks: Chunk[]): Buffer | undefined {
 
 function srgbCurve(value: number): number {
   return value <= 0.04045 ? value / 12.92 : ((value + 0.055) / 1.055) ** 2.4;
-}
-
-/** SMPTE ST 2084. */
-function pqNits(value: number): number {
-  const power = value ** (1 / 78.84375);
-  return 10_000 * (Math.max(power - 0.8359375, 0) / (18.8515625 - 18.6875 * power)) ** (1 / 0.1593017578125);
-}
-
-/** ITU-R BT.2100 on a display of 1000 nits, with the system gamma applied to each channel. */
-function hlgNits(value: number): number {
-  const scene = value <= 0.5 ? (value * value) / 3 : (Math.exp((value - 0.55991073) / 0.17883277) + 0.28466892) / 12;
-  return 1000 * scene ** 1.2;
-}
-
-/** Linear up to half of HDR's reference white; brighter light rolls off towards white instead of clipping. */
-function toneMap(nits: number): number {
-  const light = nits / 203;
-  return light <= 0.5 ? light : 1 - 0.25 / light;
 }

@@ -1,4 +1,5 @@
-import { boxesIn, boxNamed } from "./boxes.ts";
+import type { ColourCodes } from "../colour/hdr.ts";
+import { type Box, boxesIn, boxNamed } from "./boxes.ts";
 
 export function isSequence(file: Buffer): boolean {
   return boxNamed(file, "moov") !== undefined;
@@ -15,20 +16,44 @@ export function stillOfSequence(file: Buffer): Buffer | undefined {
   return copy;
 }
 
-/** The ITU-T H.273 colour codes of the main picture. Gain maps and thumbnails have their own. */
-export function colourCodes(file: Buffer): { primaries: number; transfer: number } | undefined {
+export interface HeifColour {
+  codes?: ColourCodes;
+  /** One channel of AV1, with black at 16 and white at 235. */
+  limitedGrey: boolean;
+}
+
+const MONOCHROME_FLAG = 0x10;
+const SEQUENCE_HEADER = 0x0a;
+
+/** The colour of the main picture. Gain maps and thumbnails have their own. */
+export function heifColour(file: Buffer): HeifColour {
+  const properties = mainProperties(file);
+  const nclx = properties.find(({ name, data }) => name === "colr" && data.toString("latin1", 0, 4) === "nclx")?.data;
+  const av1 = properties.find(({ name }) => name === "av1C")?.data;
+  const grey = av1 !== undefined && (av1.readUInt8(2) & MONOCHROME_FLAG) !== 0;
+  return {
+    codes: nclx && { primaries: nclx.readUInt16BE(4), transfer: nclx.readUInt16BE(6) },
+    limitedGrey: grey && (nclx ? nclx.readUInt8(10) < 0x80 : isLimitedRange(av1.subarray(4))),
+  };
+}
+
+/** A grey stream's sequence header ends with the range bit, the film grain bit, a closing 1 and padding. */
+function isLimitedRange(units: Buffer): boolean {
+  if (units[0] !== SEQUENCE_HEADER) return false;
+  const ending = units.readUInt16BE(units.readUInt8(1));
+  const closingBit = ending & -ending;
+  return (ending & (closingBit << 2)) === 0;
+}
+
+function mainProperties(file: Buffer): Box[] {
   const meta = boxNamed(file, "meta")?.subarray(4);
   const primary = boxNamed(meta, "pitm");
   const items = boxNamed(meta, "iprp");
   const properties = boxNamed(items, "ipco");
   const links = boxNamed(items, "ipma");
-  if (!primary || !properties || !links) return undefined;
-
+  if (!primary || !properties || !links) return [];
   const all = boxesIn(properties);
-  const colour = propertiesOf(primary.readUIntBE(4, primary[0] ? 4 : 2), links)
-    .map((index) => all[index - 1])
-    .find((box) => box?.name === "colr" && box.data.toString("latin1", 0, 4) === "nclx");
-  return colour && { primaries: colour.data.readUInt16BE(4), transfer: colour.data.readUInt16BE(6) };
+  return propertiesOf(primary.readUIntBE(4, primary[0] ? 4 : 2), links).flatMap((index) => all[index - 1] ?? []);
 }
 
 function propertiesOf(item: number, links: Buffer): number[] {
