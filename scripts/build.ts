@@ -1,24 +1,47 @@
-// `npm run build`: one executable with Bun, libvips, the wasm codecs and the font inside.
-import { join } from "node:path";
+// `npm run build`: one executable with Bun, libvips, the wasm codecs and the font inside, and their licences beside it.
+import { dirname, join, relative, resolve } from "node:path";
+import { parseArgs } from "node:util";
 import { embedSharp, embedSquoosh } from "./build-plugins.ts";
+import { type Target, targetNamed, withToolchain } from "./build-targets.ts";
+import { licenceNotices } from "./licences.ts";
 
-if (process.platform !== "linux") {
-  console.error("The binary is for Linux. Build the Dockerfile, or run from source with `npm start`.");
-  process.exit(1);
+const USAGE = "Usage: npm run build -- [--target linux-x64|linux-arm64] [--outfile FILE]";
+const root = join(import.meta.dir, "..");
+
+function readArguments(): { target: Target; outfile: string } {
+  const { values } = parseArgs({ options: { target: { type: "string" }, outfile: { type: "string" } } });
+  const target = targetNamed(values.target ?? `${process.platform}-${process.arch}`);
+  const name = values.target ? `image-proxy-${target.name}` : "image-proxy";
+  return { target, outfile: resolve(root, values.outfile ?? `dist/${name}`) };
 }
 
-const root = join(import.meta.dir, "..");
-const outfile = join(root, "dist/image-proxy");
+async function build(target: Target, outfile: string): Promise<void> {
+  await withToolchain(target, root, async ({ packages, runtime }) => {
+    const { metafile } = await Bun.build({
+      entrypoints: [join(root, "src/main.ts"), join(root, "src/image/codecs/worker.ts")],
+      root: join(root, "src"),
+      plugins: [embedSharp(target.name, packages), embedSquoosh],
+      loader: { ".wasm": "file" },
+      minify: { syntax: true, whitespace: true },
+      bytecode: true,
+      format: "esm",
+      metafile: true,
+      // Nothing in the folder that the binary is run from may change what it does.
+      compile: { outfile, ...runtime, autoloadBunfig: false, autoloadDotenv: false },
+    });
+    if (!metafile) throw new Error("Bun did not say what it bundled, so the licences cannot be gathered");
+    await Bun.write(join(dirname(outfile), "THIRD-PARTY-LICENSES.txt"), licenceNotices(Object.keys(metafile.inputs)));
+  });
+  console.log(
+    `Built ${relative(root, outfile)} for ${target.name} (${Math.round(Bun.file(outfile).size / 2 ** 20)} MB)`,
+  );
+}
 
-await Bun.build({
-  entrypoints: [join(root, "src/main.ts"), join(root, "src/image/codecs/worker.ts")],
-  root: join(root, "src"),
-  plugins: [embedSharp(`linux-${process.arch}`, root), embedSquoosh],
-  loader: { ".wasm": "file" },
-  minify: { syntax: true, whitespace: true },
-  bytecode: true,
-  format: "esm",
-  // Nothing in the folder that the binary is run from may change what it does.
-  compile: { outfile, autoloadBunfig: false, autoloadDotenv: false },
-});
-console.log(`Built dist/image-proxy (${Math.round(Bun.file(outfile).size / 2 ** 20)} MB)`);
+let asked: ReturnType<typeof readArguments>;
+try {
+  asked = readArguments();
+} catch (error) {
+  console.error(`${(error as Error).message}\n${USAGE}`);
+  process.exit(1);
+}
+await build(asked.target, asked.outfile);

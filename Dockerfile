@@ -1,0 +1,26 @@
+# The build image needs Node and npm. The runtime image needs glibc and libstdc++, and no shell.
+ARG BUILD_IMAGE=node:22-bookworm-slim
+ARG RUNTIME_IMAGE=debian:bookworm-slim
+
+# This stage runs on the builder's own CPU and the next runs nothing, so building for another CPU needs no emulator.
+FROM --platform=${BUILDPLATFORM:-linux} ${BUILD_IMAGE} AS build
+WORKDIR /src
+COPY . .
+ARG TARGETARCH
+RUN npm run build -- --outfile /out/image-proxy ${TARGETARCH:+--target linux-$TARGETARCH} \
+    && cp LICENSE /out/ \
+    && mkdir -p /out/app/data /out/app/cache
+
+FROM ${RUNTIME_IMAGE} AS runtime
+LABEL org.opencontainers.image.title="image-proxy" \
+      org.opencontainers.image.description="A fast, self-hosted HTTP image proxy"
+COPY --from=build /out/LICENSE /out/THIRD-PARTY-LICENSES.txt /usr/share/doc/image-proxy/
+# A new volume on /app/cache takes its owner from the image.
+COPY --from=build --chown=1000:1000 /out/app /app
+COPY --from=build /out/image-proxy /usr/local/bin/image-proxy
+WORKDIR /app
+# A number, so that Kubernetes can tell that it is not root. The Rust image-proxy's image uses the same one.
+USER 1000:1000
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=5s --start-period=10s CMD ["/usr/local/bin/image-proxy", "health"]
+ENTRYPOINT ["/usr/local/bin/image-proxy"]
