@@ -2,12 +2,10 @@
 ARG BUILD_IMAGE=node:22-bookworm-slim
 ARG RUNTIME_IMAGE=debian:bookworm-slim
 
-# This stage runs on the builder's own CPU and the next runs nothing, so building for another CPU needs no emulator.
-FROM --platform=${BUILDPLATFORM:-linux} ${BUILD_IMAGE} AS build
+FROM ${BUILD_IMAGE} AS build
 WORKDIR /src
 COPY . .
-ARG TARGETARCH
-RUN npm run build -- --outfile /out/image-proxy ${TARGETARCH:+--target linux-$TARGETARCH} \
+RUN npm run build -- --outfile /out/image-proxy \
     && cp LICENSE /out/ \
     && mkdir -p /out/app/data /out/app/cache
 

@@ -32,12 +32,17 @@ export const embedSquoosh: BunPlugin = {
   setup(build): void {
     build.onLoad({ filter: /@squoosh[/\\]lib[/\\]build[/\\]index\.js$/ }, async ({ path }) => {
       const wasmPath = /new\(require\("u"\+"rl"\)\.URL\)\("file:"\+__dirname\+"\/(jxl_node_\w+-\w+\.wasm)"\)\.href/g;
+      // Four of the others load on import, and a missing file would end the Worker.
+      const eagerLoad = /(const (?:pngEncDec|oxipng|resize|imageQuant)Promise=)[^;]+;/g;
       const code = await Bun.file(path).text();
-      if (code.match(wasmPath)?.length !== 2) throw new Error("@squoosh/lib has changed how it finds its wasm files");
-      return {
-        contents: code.replace(wasmPath, 'require("./$1")').replace(/__(dir|file)name/g, '"/squoosh"'),
-        loader: "js",
-      };
+      if (code.match(wasmPath)?.length !== 2 || code.match(eagerLoad)?.length !== 4) {
+        throw new Error("@squoosh/lib has changed how it loads its wasm files");
+      }
+      const contents = code
+        .replace(wasmPath, 'require("./$1")')
+        .replace(eagerLoad, "$1undefined;")
+        .replace(/__(dir|file)name/g, '"/squoosh"');
+      return { contents, loader: "js" };
     });
   },
 };

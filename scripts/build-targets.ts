@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 const TARGETS = [
-  { name: "linux-x64", alias: "linux-amd64", cpu: "x64", bunPackage: "@oven/bun-linux-x64" },
-  { name: "linux-arm64", alias: "linux-aarch64", cpu: "arm64", bunPackage: "@oven/bun-linux-aarch64" },
+  { name: "linux-x64", cpu: "x64", bunPackage: "@oven/bun-linux-x64" },
+  { name: "linux-arm64", cpu: "arm64", bunPackage: "@oven/bun-linux-aarch64" },
 ] as const;
 
 export type Target = (typeof TARGETS)[number];
@@ -17,7 +17,7 @@ export interface Toolchain {
 }
 
 export function targetNamed(text: string): Target {
-  const target = TARGETS.find(({ name, alias }) => text === name || text === alias);
+  const target = TARGETS.find(({ name }) => name === text);
   if (target) return target;
   throw new Error(`There is no binary for ${text}. Choose a target, or run from source with \`npm start\`.`);
 }
