@@ -9,6 +9,8 @@ import { type Sharp, type SharpOptions, sharp } from "./vips.ts";
 
 /** From this ratio on, sharp has libjpeg decode at an eighth of the size. */
 const EIGHTH_SCALE_FROM = 9;
+/** Resampling pulls a grey block towards its neighbours. */
+const GREY_TOLERANCE = 8;
 
 /** Decodes strictly: libjpeg would paint over missing data with only a warning. */
 export async function decodeJpeg(
@@ -33,7 +35,7 @@ export async function decodeJpeg(
 function hasGreyCorner({ data, width, height, channels }: Pixels): boolean {
   const corners = [0, width - 1, (height - 1) * width, height * width - 1];
   return corners.some((at) =>
-    data.subarray(at * channels, at * channels + 3).every((value) => Math.abs(value - 128) <= 1),
+    data.subarray(at * channels, at * channels + 3).every((value) => Math.abs(value - 128) <= GREY_TOLERANCE),
   );
 }
 

@@ -47,7 +47,7 @@ export async function decode(
     case "svg":
       return [await drawSvg(source, request, deadline)];
     case "bmp":
-      return [await run(sharp(await bmpAsPng(source), options))];
+      return [await withoutUnusedAlpha(await run(sharp(await bmpAsPng(source), options)))];
     case "heic":
     case "jxl":
       return [await run(open(await codecs.decode(header.type, source.bytes, header, deadline.signal)))];
@@ -79,6 +79,12 @@ async function drawSvg(
   const width = Math.min(Math.ceil(region.width * across), drawn.width - left);
   const height = Math.min(Math.ceil(region.height * down), drawn.height - top);
   return toPixels(deadline.limit(resizeTo(image.extract({ left, top, width, height }), size)));
+}
+
+/** Bun's BMP decoder always adds an alpha channel. */
+async function withoutUnusedAlpha(pixels: Pixels): Promise<Pixels> {
+  const { isOpaque } = await open(pixels).stats();
+  return isOpaque ? toPixels(open(pixels).removeAlpha()) : pixels;
 }
 
 function bmpAsPng({ header, bytes }: Probed): Promise<Buffer> {

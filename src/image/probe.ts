@@ -1,6 +1,7 @@
 import { damaged, ProxyError } from "../errors.ts";
 import { colourOf, type SourceColour } from "./colour/source-colour.ts";
 import type { SrgbProfiles } from "./colour/srgb.ts";
+import { isGifCutShort } from "./containers/gif.ts";
 import { isSequence, stillOfSequence } from "./containers/heif.ts";
 import { frameOf, hasAllScans, type Jpeg, mendJpeg, parseJpeg, writeJpeg } from "./containers/jpeg.ts";
 import { jxlHeader } from "./containers/jxl.ts";
@@ -44,6 +45,7 @@ export function partlyReadableKind(type: ImageType, file: Buffer): string | unde
 export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): Promise<Probed> {
   if (type === "ico")
     throw new ProxyError("unsupported_format", "ICO files are served as they are, and cannot be converted");
+  if (type === "gif" && isGifCutShort(file)) throw damaged("the file is cut short");
   if (type === "bmp") return bare(type, file, bmpSize(file));
   if (type === "jxl") return bare(type, file, jxlHeader(file));
 

@@ -7,12 +7,13 @@ import type { ImageType } from "./formats.ts";
 import type { Pixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";
 import { type Header, type Probed, partlyReadableKind, probe } from "./probe.ts";
-import type { Size } from "./spec.ts";
+import type { Kernel } from "./spec.ts";
 
 /** A whole still picture as an earlier render decoded it. */
 export interface Decoded {
   header: Header;
   pixels: Pixels;
+  kernel?: Kernel;
 }
 
 export interface RenderInput {
@@ -65,7 +66,7 @@ export class SourceImage {
     const { decoded, keep } = this.input;
     const header = await this.header();
     const whole = sameSize(request.region, header) && header.frames === 1 && header.type !== "svg";
-    if (whole && decoded && suffices(decoded, request.size)) return [decoded.pixels];
+    if (whole && decoded && suffices(decoded, request)) return [decoded.pixels];
 
     const source = await this.probed();
     const started = performance.now();
@@ -73,7 +74,7 @@ export class SourceImage {
     this.decodeMs += performance.now() - started;
     const pixels = frames[0] as Pixels;
     const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
-    if (whole && largest && !request.kernel && !this.partlyReadable) keep?.({ header, pixels });
+    if (whole && largest && !this.partlyReadable) keep?.({ header, pixels, kernel: request.kernel });
     return frames;
   }
 
@@ -83,8 +84,11 @@ export class SourceImage {
   }
 }
 
-function suffices({ header, pixels }: Decoded, size: Size): boolean {
-  if (sameSize(pixels, header) || sameSize(pixels, size)) return true;
+function suffices({ header, pixels, kernel }: Decoded, request: DecodeRequest): boolean {
+  const { size } = request;
+  if (sameSize(pixels, header)) return true;
+  if (kernel !== request.kernel) return false;
+  if (sameSize(pixels, size)) return true;
   return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;
 }
 

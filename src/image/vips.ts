@@ -1,6 +1,6 @@
 import sharp from "sharp";
 
-const LOADERS = ["Jpeg", "Png", "Webp", "Heif", "Nsgif", "Tiff", "Svg"].map((name) => `VipsForeignLoad${name}Buffer`);
+const LOADERS = ["Jpeg", "Png", "Webp", "Heif", "Nsgif", "Tiff", "Svg"].map((name) => `VipsForeignLoad${name}`);
 
 // The operation cache can return old pixels for a replaced file.
 sharp.cache(false);

@@ -82,14 +82,13 @@ export function expectQuadrants(image, colours = QUADRANTS, tolerance = 16) {
 
 /** The mean difference, 0 to 255, of two files on white at a small common size. */
 export async function difference(first, second, side = 48) {
-  const [a, b] = await Promise.all(
-    [first, second].map((file) =>
-      sharp(file, { limitInputPixels: false })
-        .flatten({ background: "#fff" })
-        .resize(side, side, { fit: "fill", fastShrinkOnLoad: false })
-        .raw()
-        .toBuffer(),
-    ),
-  );
+  const shrunk = async (file) => {
+    // In two steps, because shrinking while decoding drops a JPEG's last rows and columns.
+    const flat = sharp(file, { limitInputPixels: false }).flatten({ background: "#fff" });
+    const { data, info } = await flat.raw().toBuffer({ resolveWithObject: true });
+    const raw = { width: info.width, height: info.height, channels: info.channels };
+    return sharp(data, { raw }).resize(side, side, { fit: "fill" }).raw().toBuffer();
+  };
+  const [a, b] = await Promise.all([shrunk(first), shrunk(second)]);
   return a.reduce((sum, value, index) => sum + Math.abs(value - b[index]), 0) / a.length;
 }
