@@ -14,3 +14,10 @@ export function nativePath(imported: string): string {
   writeFileSync(descriptor, readFileSync(imported));
   return `/proc/self/fd/${descriptor}`;
 }
+
+/** Gives native libraries a variable, unless it is set already. They do not see writes to `process.env`. */
+export function offerNativeVariable(name: string, value: string): void {
+  const libc = dlopen("libc.so.6", { setenv: { args: ["cstring", "cstring", "i32"], returns: "i32" } });
+  const overwrite = 0;
+  libc.symbols.setenv(Buffer.from(`${name}\0`), Buffer.from(`${value}\0`), overwrite);
+}

@@ -1,7 +1,8 @@
+import { messageOf } from "../errors.ts";
 import type { Step } from "./effects.ts";
 import { FONT_FAMILY, loadFonts } from "./fonts.ts";
-import { fitted, layer, overlayStep } from "./overlay.ts";
-import { hexColour, type Pixels, toPixels, vipsColour } from "./pixels.ts";
+import { fitted, layer, openOwn } from "./overlay.ts";
+import { hexColour, open, type Pixels, toPixels, vipsColour } from "./pixels.ts";
 import type { CardStyle } from "./settings.ts";
 import { CARD_SIZE, type Colour, type Size, type Spec } from "./spec.ts";
 import { type OverlayOptions, sharp } from "./vips.ts";
@@ -11,8 +12,8 @@ const GAP = 28;
 const LOGO_BOX: Size = { width: 360, height: 72 };
 const TEXT_WIDTH = CARD_SIZE.width - 2 * MARGIN;
 const LINE_HEIGHT = 1.21;
-/** More than the smallest text can fit. */
-const MOST_CHARACTERS = 600;
+/** No letter is narrower than this share of the font's size. */
+const NARROWEST_LETTER = 0.2;
 
 interface TextStyle {
   font: string;
@@ -22,14 +23,14 @@ interface TextStyle {
 }
 
 /** The source of a card that was given none. */
-export function cardBackdrop(style: CardStyle): Promise<Buffer> {
+export async function cardBackdrop(style: CardStyle): Promise<Buffer> {
   const image = style.image
-    ? sharp(style.image, { autoOrient: true }).resize(CARD_SIZE.width, CARD_SIZE.height)
+    ? (await openOwn(style.image)).resize(CARD_SIZE.width, CARD_SIZE.height)
     : sharp({ create: { ...CARD_SIZE, channels: 3, background: vipsColour(style.background) } });
   return image.png().toBuffer();
 }
 
-/** Draws the tint, logo, text and border over a picture of the card's size. */
+/** Draws the tint, logo, text and border over a picture of the card's size. The result is opaque. */
 export async function cardStep(style: CardStyle, card: NonNullable<Spec["card"]>): Promise<Step> {
   await loadFonts();
   const layers: OverlayOptions[] = [];
@@ -49,7 +50,12 @@ export async function cardStep(style: CardStyle, card: NonNullable<Spec["card"]>
     layers.push(layer(drawn, MARGIN, floor - drawn.height));
     floor -= drawn.height + GAP;
   }
-  return overlayStep([...layers, ...border(style)]);
+  layers.push(...border(style));
+  return (frame) =>
+    open(frame)
+      .flatten({ background: hexColour(style.background) })
+      .composite(layers)
+      .removeAlpha();
 }
 
 function border({ borderColour, borderWidth }: CardStyle): OverlayOptions[] {
@@ -71,31 +77,45 @@ function rectangle(colour: Colour, size: Size, left: number, top: number): Overl
 /** Wraps the text, and cuts it with an ellipsis where it would pass its lines or the room left. */
 async function drawToFit(text: string, style: TextStyle, room: number): Promise<Pixels | undefined> {
   const clean = text
-    .slice(0, MOST_CHARACTERS)
     .toWellFormed()
     .replace(/[\p{Cc}\p{Noncharacter_Code_Point}\s]+/gu, " ")
+    // No language stacks more marks than this, and a tower of them would leave the card.
+    .replace(/(\p{M}{4})\p{M}+/gu, "$1")
     .trim();
-  if (!/[^\p{Default_Ignorable_Code_Point} ]/u.test(clean)) return undefined;
+  if (clean === "") return undefined;
+  const most = Math.ceil((style.lines * TEXT_WIDTH) / (style.size * NARROWEST_LETTER));
   const height = Math.min(room, style.lines * style.size * LINE_HEIGHT);
   const fits = (drawn: Pixels): boolean => drawn.height <= height && drawn.width <= TEXT_WIDTH + MARGIN;
-  const whole = await draw(clean, style);
-  if (fits(whole)) return whole;
+  if (clean.length <= most) {
+    const whole = await draw(clean, style);
+    if (!whole || fits(whole)) return whole;
+  }
 
-  const letters = Array.from(new Intl.Segmenter().segment(clean), ({ segment }) => segment);
+  const letters = Array.from(new Intl.Segmenter().segment(clean.slice(0, most)), ({ segment }) => segment);
   let best: Pixels | undefined;
   for (let low = 0, high = letters.length; low < high; ) {
     const count = (low + high) >> 1;
-    const drawn = await draw(`${letters.slice(0, count).join("").trimEnd()}…`, style);
-    if (fits(drawn)) [best, low] = [drawn, count + 1];
+    const drawn = await draw(
+      `${letters
+        .slice(0, count)
+        .join("")
+        .replace(/[\s,;:.]+$/, "")}…`,
+      style,
+    );
+    if (drawn && fits(drawn)) [best, low] = [drawn, count + 1];
     else high = count;
   }
   return best;
 }
 
-function draw(text: string, { font, size, colour }: TextStyle): Promise<Pixels> {
+/** Gives nothing for text that leaves no ink, such as a zero-width space. */
+function draw(text: string, { font, size, colour }: TextStyle): Promise<Pixels | undefined> {
   const opacity = Math.max(1, colour[3] * 257);
   const markup = `<span foreground="${hexColour(colour)}" alpha="${opacity}">${Bun.escapeHTML(text)}</span>`;
   return toPixels(
     sharp({ text: { text: markup, font: `${font} ${size}`, width: TEXT_WIDTH, wrap: "word-char", rgba: true } }),
-  );
+  ).catch((error: unknown) => {
+    if (messageOf(error).includes("no text to render")) return undefined;
+    throw error;
+  });
 }

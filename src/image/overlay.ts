@@ -1,25 +1,32 @@
 import type { Step } from "./effects.ts";
+import { loadFonts } from "./fonts.ts";
 import { open, type Pixels, toPixels } from "./pixels.ts";
 import { scale } from "./plan.ts";
 import type { Watermark } from "./settings.ts";
+import { sniff } from "./sniff.ts";
 import type { Size } from "./spec.ts";
-import { type OverlayOptions, sharp } from "./vips.ts";
+import { type OverlayOptions, type Sharp, sharp } from "./vips.ts";
 
 export function layer({ data, width, height, channels }: Pixels, left: number, top: number): OverlayOptions {
   return { input: data, raw: { width, height, channels }, left, top };
 }
 
 /** Draws layers over a frame, and leaves an opaque frame opaque. */
-export function overlayStep(layers: OverlayOptions[]): Step {
+function overlayStep(layers: OverlayOptions[]): Step {
   return (frame) => {
     const pipeline = open(frame).composite(layers);
     return frame.channels === 3 ? pipeline.removeAlpha() : pipeline;
   };
 }
 
-/** Decodes one of the operator's own images to fit a box. */
-export function fitted(image: Buffer, { width, height }: Size): Promise<Pixels> {
-  return toPixels(sharp(image, { autoOrient: true }).resize(width, height, { fit: "inside" }).ensureAlpha());
+/** Starts a pipeline on one of the operator's own images. */
+export async function openOwn(image: Buffer): Promise<Sharp> {
+  if (sniff(image) === "svg") await loadFonts();
+  return sharp(image, { autoOrient: true });
+}
+
+export async function fitted(image: Buffer, { width, height }: Size): Promise<Pixels> {
+  return toPixels((await openOwn(image)).resize(width, height, { fit: "inside" }).ensureAlpha());
 }
 
 export async function watermarkStep(watermark: Watermark, picture: Size): Promise<Step> {
