@@ -5,9 +5,11 @@ import { buildRoutes } from "./assembly/routes.ts";
 import type { Config, Settings } from "./config/config.ts";
 import { Cors } from "./http/cors.ts";
 import { ImageHandler, type ImageRules } from "./http/images.ts";
-import { adminRoutes, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";
+import { adminRoutes, type Handler, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";
 import { Outcomes } from "./http/outcomes.ts";
+import type { Routes } from "./http/routes.ts";
 import { Renderer } from "./image/renderer.ts";
+import { visibleSamples } from "./playground/listing.ts";
 import { Folder } from "./sources/folder.ts";
 import { Log } from "./telemetry/log.ts";
 import { Metrics } from "./telemetry/metrics.ts";
@@ -57,10 +59,11 @@ export async function createApp(config: Config): Promise<App> {
   });
   const admin = adminRoutes(metrics, cache, settings.ADMIN_TOKEN, settings.STRIP_PATH ?? "", log);
   const moved = Object.fromEntries(Object.keys(admin).map((path) => [path, noSuchRoute]));
+  const playground = settings.PLAYGROUND ? await buildPlayground(config, root, routes) : noSuchRoute;
 
   return {
     images,
-    routes: { ...health, ...(settings.ADMIN_BIND_ADDRESS ? moved : admin), "/_playground": noSuchRoute },
+    routes: { ...health, ...(settings.ADMIN_BIND_ADDRESS ? moved : admin), "/_playground": playground },
     adminRoutes: { ...health, ...admin },
     log,
     drain: (): void => {
@@ -72,6 +75,13 @@ export async function createApp(config: Config): Promise<App> {
       log.flush();
     },
   };
+}
+
+/** Imported on demand, so that a server with no playground does not load the page. */
+async function buildPlayground(config: Config, source: Folder, routes: Routes): Promise<Handler> {
+  const { playground } = await import("./playground/page.ts");
+  const root = { source, path: config.settings.ROOT_PATH, stripPath: config.settings.STRIP_PATH ?? "" };
+  return playground(config, ({ headers }) => visibleSamples(root, routes, headers));
 }
 
 function imageRulesOf(settings: Settings): ImageRules {

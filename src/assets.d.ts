@@ -2,3 +2,13 @@ declare module "*.ttf" {
   const path: string;
   export default path;
 }
+
+declare module "*.css" {
+  const text: string;
+  export default text;
+}
+
+declare module "*/lib/playground.js" {
+  const text: string;
+  export default text;
+}

@@ -6,7 +6,11 @@ import { typeOfExtension } from "../image/formats.ts";
 const MOST_NAMES_READ = 2000;
 
 /** Paths of a few images in a folder, nearest the top first. Hidden files and symbolic links are left out. */
-export async function sampleImages(root: string, count: number): Promise<string[]> {
+export async function sampleImages(
+  root: string,
+  count: number,
+  wanted = (_path: string): boolean => true,
+): Promise<string[]> {
   const found: string[] = [];
   const folders = [""];
   let budget = MOST_NAMES_READ;
@@ -23,7 +27,13 @@ export async function sampleImages(root: string, count: number): Promise<string[
     } catch {
       // An unreadable folder has no samples.
     }
-    found.push(...names.sort());
+    found.push(
+      ...names
+        .sort()
+        .values()
+        .filter(wanted)
+        .take(count - found.length),
+    );
   }
-  return found.slice(0, count);
+  return found;
 }

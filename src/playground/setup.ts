@@ -1,0 +1,15 @@
+import type { OutputFormat } from "../image/formats.ts";
+
+/** What the server tells the page. Anyone who can load the page can read it. */
+export interface Setup {
+  version: string;
+  stripPath: string;
+  cacheStatusHeader: string;
+  formats: readonly OutputFormat[];
+  needsSignature: boolean;
+  presetsOnly: boolean;
+  samples: string[];
+  presets: string[];
+  watermarks: string[];
+  cards: boolean;
+}
