@@ -53,7 +53,7 @@ export async function hammer(server: Server, path: string, seconds = 2, connecti
     "--latency",
     server.url + path,
   ]);
-  const report = await wrk.stdout.text();
+  const report = await new Response(wrk.stdout).text();
   if (/Non-2xx|Socket errors/.test(report)) throw new Error(`wrk saw errors on ${path}:\n${report}`);
   const ms = (percent: number): number => {
     const [, value, unit] = new RegExp(`${percent}%\\s+([\\d.]+)(\\w+)`).exec(report) ?? [];
