@@ -1,5 +1,6 @@
+import { existsSync, readdirSync } from "node:fs";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import { RequestMetrics, SECONDS_BUCKETS } from "./requests.ts";
+import { REQUEST_BUCKETS, RequestMetrics, SECONDS_BUCKETS } from "./requests.ts";
 
 export type TierName = "memory" | "pixels" | "disk" | "shared";
 
@@ -13,15 +14,19 @@ export interface TierStats {
 
 /** Under Bun the heap, handle and GC figures of prom-client are empty or wrong. */
 const TRUE_UNDER_BUN =
-  /^process_(cpu_.*|start_time_seconds|resident_memory_bytes|open_fds|max_fds)$|^nodejs_eventloop_lag_(p99_|max_)?seconds$/;
+  /^process_(cpu_.*|start_time_seconds|(resident|virtual)_memory_bytes|open_fds|max_fds)$|^nodejs_eventloop_lag_(p99_|max_)?seconds$/;
+
+const THREADS_FOLDER = "/proc/self/task";
 
 export class Metrics {
   readonly registry = new Registry();
   readonly requests = new RequestMetrics(this.registry);
-  readonly steps = this.histogram("image_pipeline_step_duration_seconds", "Time in each step of a render", [
-    "step",
-    "format",
-  ]);
+  readonly steps = this.histogram(
+    "image_pipeline_step_duration_seconds",
+    "Time in each step of a render",
+    ["step", "format"],
+    SECONDS_BUCKETS,
+  );
   readonly queueWait = this.histogram("image_queue_wait_seconds", "Time that renders waited for a CPU slot");
   readonly origin = this.histogram("image_origin_duration_seconds", "Time spent fetching from origins", ["result"]);
   readonly renders = this.counter("image_renders_total", "Renders started");
@@ -33,6 +38,9 @@ export class Metrics {
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 20 });
     for (const { name } of this.registry.getMetricsAsArray()) {
       if (!name.startsWith("image_") && !TRUE_UNDER_BUN.test(name)) this.registry.removeSingleMetric(name);
+    }
+    if (existsSync(THREADS_FOLDER)) {
+      this.gauge("process_threads", "Threads in the process", () => readdirSync(THREADS_FOLDER).length);
     }
     const registers = [this.registry];
     new Gauge({ name: "image_proxy_build_info", help: "The running version", labelNames: ["version"], registers }).set(
@@ -85,7 +93,7 @@ export class Metrics {
     return new Counter({ name, help, registers: [this.registry] });
   }
 
-  private histogram(name: string, help: string, labelNames: string[] = []): Histogram {
-    return new Histogram({ name, help, labelNames, buckets: SECONDS_BUCKETS, registers: [this.registry] });
+  private histogram(name: string, help: string, labelNames: string[] = [], buckets = REQUEST_BUCKETS): Histogram {
+    return new Histogram({ name, help, labelNames, buckets, registers: [this.registry] });
   }
 }

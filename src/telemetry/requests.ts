@@ -1,7 +1,7 @@
 import { Counter, Histogram, type Registry } from "prom-client";
 import type { BodyType } from "../image/formats.ts";
 
-export type FormatLabel = BodyType | "unknown";
+export type FormatLabel = BodyType | "unknown" | "unsupported";
 export type StatusLabel =
   | "ok"
   | "not_found"
@@ -25,8 +25,10 @@ export type PathLabel =
   | "not_found"
   | "rejected";
 
-/** The Rust image-proxy's bounds. */
+/** The Rust image-proxy's bounds for steps. */
 export const SECONDS_BUCKETS = [0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+/** Its bounds for whole requests, which reach from a cache hit to a timeout. */
+export const REQUEST_BUCKETS = [0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30];
 
 type Labels = { format: FormatLabel; status: StatusLabel; path: PathLabel };
 
@@ -35,7 +37,7 @@ export class Series {
   count = 0;
   seconds = 0;
   bytes = 0;
-  readonly buckets = new Float64Array(SECONDS_BUCKETS.length + 1);
+  readonly buckets = new Float64Array(REQUEST_BUCKETS.length + 1);
 
   constructor(readonly labels: Labels) {}
 
@@ -44,7 +46,7 @@ export class Series {
     this.seconds += seconds;
     this.bytes += bytes;
     let bucket = 0;
-    while (seconds > (SECONDS_BUCKETS[bucket] ?? Infinity)) bucket++;
+    while (seconds > (REQUEST_BUCKETS[bucket] ?? Infinity)) bucket++;
     (this.buckets[bucket] as number)++;
   }
 }
@@ -80,7 +82,7 @@ export class RequestMetrics {
 
     const name = "image_request_duration_seconds";
     const help = "Time from an image request to the start of its response";
-    const histogram = new Histogram({ name, help, labelNames, buckets: SECONDS_BUCKETS, registers: [registry] });
+    const histogram = new Histogram({ name, help, labelNames, buckets: REQUEST_BUCKETS, registers: [registry] });
     // A Histogram takes observations one by one only, so its report is replaced.
     const report = async (): Promise<object> => ({
       name,
@@ -107,7 +109,7 @@ function samplesOf(name: string, { labels, buckets, seconds, count }: Series): o
   let total = 0;
   const cumulative = Array.from(buckets, (inBucket, index) => {
     total += inBucket;
-    return { metricName: `${name}_bucket`, labels: { le: SECONDS_BUCKETS[index] ?? "+Inf", ...labels }, value: total };
+    return { metricName: `${name}_bucket`, labels: { le: REQUEST_BUCKETS[index] ?? "+Inf", ...labels }, value: total };
   });
   return [
     ...cumulative,
