@@ -23,7 +23,7 @@ export function buildMounts({ settings, sources }: Config, root: Folder): Mounts
 
 function buildMount(config: SourceConfig, settings: Settings): Mount {
   const host = config.host?.toLowerCase();
-  const prefix = config.prefix ? `${config.prefix}/` : "";
+  const prefix = config.prefix ? `${config.prefix.normalize()}/` : "";
   const rules = { userAgent: settings.USER_AGENT, headers: config.headers };
   const limits = {
     ttlMs: config.ttl ?? settings.SOURCE_TTL,
@@ -52,7 +52,7 @@ function buildMount(config: SourceConfig, settings: Settings): Mount {
       ? new Folder(label, run, settings.FOLLOW_SYMLINKS)
       : remoteSource(label, run, limits);
   });
-  const allow = config.allow?.map((glob) => new Bun.Glob(glob.normalize().toLowerCase().replace(/^\//, "")));
+  const allow = config.allow?.map((glob) => new Bun.Glob(glob.normalize().replace(/^\.?\//, "")));
   return { host, prefix, sources, allow, cacheControl: config.cache_control };
 }
 

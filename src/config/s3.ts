@@ -1,5 +1,8 @@
+import { tidyPath } from "../urls/text.ts";
+import type { Reader } from "../urls/values.ts";
 import type { Environment } from "./environment.ts";
 import type { SourceTable } from "./file-schema.ts";
+import { s3Endpoint, s3Region } from "./values.ts";
 
 export interface Bucket {
   options: Bun.S3Options;
@@ -11,20 +14,33 @@ export interface Bucket {
 export function bucketOf(url: string, environment: Environment, own: Partial<SourceTable> = {}): Bucket {
   const [, bucket, path = ""] = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/i.exec(url) ?? [];
   if (!bucket) throw new Error("expected s3://bucket or s3://bucket/prefix");
-  const variable = (name: string): string | undefined =>
-    environment[`S3_${name}`] || environment[`AWS_${name}`] || undefined;
+  const variable = (reader: Reader<string>, ...names: string[]): string | undefined => {
+    const name = names.flatMap((each) => [`S3_${each}`, `AWS_${each}`]).find((each) => environment[each]);
+    const value = name && reader.read(environment[name] ?? "");
+    if (name && !value) throw new Error(`${name}: expected ${reader.allowed}`);
+    return value;
+  };
   const options: Bun.S3Options = {
     bucket,
-    endpoint: own.endpoint ?? variable("ENDPOINT") ?? variable("ENDPOINT_URL_S3") ?? variable("ENDPOINT_URL"),
-    region: own.region ?? variable("REGION") ?? variable("DEFAULT_REGION"),
-    accessKeyId: own.access_key_id ?? variable("ACCESS_KEY_ID"),
-    secretAccessKey: own.secret_access_key ?? variable("SECRET_ACCESS_KEY"),
-    // A token belongs to the keys that it came with.
-    sessionToken: own.access_key_id ? own.session_token : variable("SESSION_TOKEN"),
+    endpoint: own.endpoint ?? variable(s3Endpoint, "ENDPOINT", "ENDPOINT_URL_S3", "ENDPOINT_URL"),
+    region: own.region ?? variable(s3Region, "REGION", "DEFAULT_REGION"),
+    ...keysOf(environment, own),
     virtualHostedStyle: own.virtual_hosted_style,
   };
-  if (!options.accessKeyId || !options.secretAccessKey) {
-    throw new Error("S3 needs AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or their S3_ twins");
+  return { options, prefix: tidyPath(path).replace(/.$/s, "$&/") };
+}
+
+/** A key, its secret and its token are taken from one place, so that no token goes to another provider. */
+function keysOf(environment: Environment, own: Partial<SourceTable>): Bun.S3Options {
+  if (own.access_key_id || own.secret_access_key || own.session_token) {
+    const { access_key_id: accessKeyId, secret_access_key: secretAccessKey, session_token: sessionToken } = own;
+    if (accessKeyId && secretAccessKey) return { accessKeyId, secretAccessKey, sessionToken };
+    throw new Error("a source with keys of its own needs both access_key_id and secret_access_key");
   }
-  return { options, prefix: path.replace(/([^/])$/, "$1/") };
+  const family = environment.S3_ACCESS_KEY_ID ? "S3" : "AWS";
+  const [accessKeyId, secretAccessKey, sessionToken] = ["ACCESS_KEY_ID", "SECRET_ACCESS_KEY", "SESSION_TOKEN"].map(
+    (name) => environment[`${family}_${name}`] || undefined,
+  );
+  if (accessKeyId && secretAccessKey) return { accessKeyId, secretAccessKey, sessionToken };
+  throw new Error("S3 needs AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or their S3_ twins");
 }

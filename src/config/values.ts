@@ -22,6 +22,8 @@ function withUnit(units: Record<string, number>, min: number, max: number, allow
     read: (text): number | undefined => {
       const [, amount = "", unit = ""] = /^(\d[\d_]*(?:\.\d+)?) ?([a-z]*)$/.exec(text.toLowerCase()) ?? [];
       const short = units === BYTE_UNITS ? unit.replace(/^([kmgt])i?b?$/, "$1") : unit;
+      // 1.024 with no unit is a thousand to some, and would be read as one byte or pixel.
+      if (units[short] === 1 && amount.includes(".")) return undefined;
       const value = Math.round(Number.parseFloat(amount.replaceAll("_", "")) * (units[short] ?? Number.NaN));
       return value >= min && value <= max ? value : undefined;
     },
@@ -53,14 +55,22 @@ export function matching(shape: RegExp, allowed: string): Reader<string> {
   return { allowed, read: (text) => (shape.test(text) ? text : undefined) };
 }
 
-/** A list as people write one: spaces and a trailing comma are fine. */
+/** A list as people write one: spaces, a trailing comma and quotes around each item are fine. */
 export function list<T>(item: Reader<T>): Reader<T[]> {
   const strict = listOf(item, `a comma-separated list, each ${item.allowed}`);
-  return { ...strict, read: (text) => strict.read(text.replace(/,\s*$/, "")) };
+  // The first and last quote are gone already, unless the list is in brackets.
+  const unquoted = (text: string): string =>
+    text.replace(/^\[\s*(["'])(.*)\1\s*\]$/s, "$2").replace(/(["'])\s*,\s*\1/g, ",");
+  return { ...strict, read: (text) => strict.read(unquoted(text).replace(/,\s*$/, "")) };
 }
 
 export const someText = matching(/^[^\p{Cc}]+$/u, "one line of text");
-export const headerValue = matching(/^[ -~]*$/, "one line of ASCII text");
+const asciiLine = matching(/^[ -~]*$/, "one line of ASCII text");
+/** Text that is copied from a web page brings no-break spaces along. */
+export const headerValue: Reader<string> = {
+  ...asciiLine,
+  read: (text) => asciiLine.read(text.replaceAll("\u00a0", " ")),
+};
 export const headerName = matching(/^[\w!#$%&'*+.^`|~-]*$/, "an HTTP header name");
 export const pathPrefix: Reader<string> = { allowed: "a path", read: (text) => someText.read(text) && tidyPath(text) };
 export const format = { allowed: `one of ${OUTPUT_FORMATS.join(", ")}`, read: outputFormatNamed };
@@ -83,6 +93,14 @@ export function urlWith(protocols: string[], allowed: string): Reader<string> {
 }
 
 export const httpUrl = urlWith(["http", "https"], "an http or https URL");
+
+export const s3Region = matching(/^[\w-]+$/, "a region such as us-east-1");
+
+/** Consoles often show an endpoint as a bare host name. */
+export const s3Endpoint: Reader<string> = {
+  allowed: "an http or https URL with no user, password or query",
+  read: (text) => (/[?@]/.test(text) ? undefined : httpUrl.read(text.includes("://") ? text : `https://${text}`)),
+};
 
 export const bindAddress: Reader<BindAddress> = {
   allowed: "HOST:PORT, such as 0.0.0.0:8000 or [::]:8000",

@@ -1,4 +1,4 @@
-import { constants, type Stats, statSync } from "node:fs";
+import { constants, realpathSync, type Stats, statSync } from "node:fs";
 import { access, type FileHandle, open, realpath, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { LRUCache } from "lru-cache";
@@ -9,11 +9,21 @@ import { type LocalSource, type Original, SourceChanged, spellings } from "./sou
 
 const MISSING = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"];
 const FILES_REMEMBERED = 10_000;
+/** A folder above a file can be moved and linked to without any change to the file. */
+const TRUST_PLACE_MS = 250;
+
+interface Known {
+  stamp: string;
+  original: Original;
+  /** With every link resolved. */
+  file: string;
+  resolvedAt: number;
+}
 
 /** Images in a folder. Each look costs one `stat`; a file is opened again only when that shows a change. */
 export class Folder implements LocalSource {
   readonly remote = false;
-  private readonly known = new LRUCache<string, { stamp: string; original: Original }>({ max: FILES_REMEMBERED });
+  private readonly known = new LRUCache<string, Known>({ max: FILES_REMEMBERED });
 
   constructor(
     private readonly id: string,
@@ -28,7 +38,9 @@ export class Folder implements LocalSource {
         const stats = statSync(`${this.root}/${spelling}`, { throwIfNoEntry: false });
         if (!stats?.isFile()) continue;
         const known = this.known.get(spelling);
-        return known?.stamp === stampOf(stats) ? known.original : await this.inspect(spelling);
+        return known?.stamp === stampOf(stats) && this.isInPlace(spelling, known)
+          ? known.original
+          : await this.inspect(spelling);
       } catch (error) {
         const code = systemCodeOf(error) ?? "";
         if (code === "EACCES") throw new ProxyError("forbidden", "The server has no permission to read this image");
@@ -45,6 +57,14 @@ export class Folder implements LocalSource {
     } catch {
       return false;
     }
+  }
+
+  private isInPlace(name: string, known: Known): boolean {
+    const now = performance.now();
+    if (now - known.resolvedAt < TRUST_PLACE_MS) return true;
+    if (realpathSync(`${this.root}/${name}`) !== known.file) return false;
+    known.resolvedAt = now;
+    return true;
   }
 
   private async inspect(name: string): Promise<Original | undefined> {
@@ -70,7 +90,7 @@ export class Folder implements LocalSource {
       read: () => readVersion(file, stamp, stats.size),
       body: async () => Bun.file(file),
     };
-    this.known.set(name, { stamp, original });
+    this.known.set(name, { stamp, original, file, resolvedAt: performance.now() });
     return original;
   }
 }

@@ -5,10 +5,10 @@ import type { Source } from "./source.ts";
 /** The sources behind a host, a path prefix, both, or neither. */
 export interface Mount {
   host?: string;
-  /** Empty, or whole segments that end in a slash. */
+  /** Empty, or whole segments that end in a slash. In Unicode's composed form, as the globs are. */
   prefix: string;
   sources: Source[];
-  /** Lower-case globs; none allows everything. */
+  /** None allows everything. */
   allow?: Bun.Glob[];
   cacheControl?: string;
 }
@@ -35,22 +35,32 @@ export class Mounts {
 
   /** `path` is decoded, and has no empty segments. */
   locate(hostHeader: string, path: string): Location {
-    // A leading dot covers `..` too.
-    if (path === "" || /(^|\/)\.|\0/.test(path)) throw notFound();
+    // A leading dot covers `..` too. Some origins take a backslash for a slash.
+    if (path === "" || /(^|[/\\])\.|\0/.test(path)) throw notFound();
     const extension = /\.((?=\d*[a-z])[a-z0-9]{1,5})$/i.exec(path)?.[1];
     if (extension && !typeOfExtension(extension)) {
       throw new ProxyError("not_an_image", `The extension ${quote(extension)} is not an image's`);
     }
     const host = hostHeader.toLowerCase().replace(/\.?(:\d*)?$/, "");
-    const mount = this.mounts.find((each) => (each.host ?? host) === host && path.startsWith(each.prefix));
+    const composed = path.normalize();
+    const mount = this.mounts.find((each) => (each.host ?? host) === host && composed.startsWith(each.prefix));
     if (!mount) throw notFound();
 
-    const name = path.slice(mount.prefix.length);
-    // Some origins take a backslash for a slash.
-    if (name.includes("\\..") || name.includes("..\\")) throw notFound();
-    if (mount.allow?.some((glob) => glob.match(name.normalize().toLowerCase())) === false) {
+    const name = path
+      .split("/")
+      .slice(mount.prefix.split("/").length - 1)
+      .join("/");
+    if (mount.allow && !isAllowed(name.normalize(), mount.allow)) {
       throw new ProxyError("source_not_allowed", "This path is not among those that its source allows");
     }
-    return { sources: mount.sources, name, path: path.normalize(), cacheControl: mount.cacheControl };
+    return { sources: mount.sources, name, path: composed, cacheControl: mount.cacheControl };
   }
+}
+
+/** Letter case counts, since `Public/` is another folder than `public/`; but `*.jpg` takes a camera's `.JPG` too. */
+function isAllowed(name: string, globs: Bun.Glob[]): boolean {
+  return [name, name.replaceAll("\\", "/")].every((reading) => {
+    const lowered = reading.replace(/\.\w+$/, (extension) => extension.toLowerCase());
+    return globs.some((glob) => glob.match(reading) || glob.match(lowered));
+  });
 }

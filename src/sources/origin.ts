@@ -5,7 +5,7 @@ import type { OriginRequest } from "./source.ts";
 
 export interface OriginRules {
   userAgent: string;
-  /** Sent only to the scheme, host and port of the first URL. */
+  /** Sent only to the scheme, host and port of the first URL, and no more once a redirect has left them. */
   headers?: Record<string, string>;
   guard?: AddressGuard;
   /** Asked before each redirect is followed. */
@@ -24,11 +24,11 @@ export function originFailed(cause: string): ProxyError {
 export async function fetchFromOrigin(first: URL, request: OriginRequest, rules: OriginRules): Promise<Response> {
   const { validators, range, signal } = request;
   let url = first;
+  let ownHeaders = rules.headers;
   for (let redirects = 0; ; redirects++) {
     const headers = new Headers({ "User-Agent": rules.userAgent, Accept: "*/*", "Accept-Encoding": "identity" });
-    if (url.origin === first.origin) {
-      for (const [name, value] of Object.entries(rules.headers ?? {})) headers.set(name, value);
-    }
+    if (url.origin !== first.origin) ownHeaders = undefined;
+    for (const [name, value] of Object.entries(ownHeaders ?? {})) headers.set(name, value);
     if (range) headers.set("Range", range);
     if (validators?.etag) headers.set("If-None-Match", validators.etag);
     else if (validators?.lastModified) headers.set("If-Modified-Since", validators.lastModified);

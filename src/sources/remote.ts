@@ -1,7 +1,13 @@
+import { unescape as unescapeLeniently } from "node:querystring";
 import { digest } from "../digest.ts";
 import { notFound } from "../errors.ts";
 import { fetchFromOrigin, isAbsent, type OriginRules } from "./origin.ts";
+import { presign } from "./presign.ts";
 import { type OriginReply, type OriginRequest, type RemoteSource, spellings } from "./source.ts";
+
+const LONGEST_KEY_BYTES = 1024;
+/** S3 allows a clock to be this far out. */
+const PRESIGNED_SECONDS = 900;
 
 /** One place that images are fetched from. */
 export interface Origin {
@@ -16,14 +22,11 @@ export type RemoteLimits = Pick<RemoteSource, "ttlMs" | "maxBytes" | "maxRelayBy
 /** A base URL that the path is appended to. A user and password in it become an Authorization header. */
 export function httpOrigin(baseUrl: string, rules: OriginRules): Origin {
   const url = new URL(baseUrl);
-  const headers = { ...rules.headers };
-  if (url.username || url.password) {
-    const login = decodeURIComponent(`${url.username}:${url.password}`);
-    headers.Authorization ??= `Basic ${Buffer.from(login).toString("base64")}`;
-    url.username = url.password = "";
-  }
-  // `…/get?file=` and `…/thumb_` are meant to be continued; `…/img` means a folder.
-  const continued = url.search ? url.href.endsWith("=") || url.href.endsWith("/") : /[/_-]$/.test(url.pathname);
+  const login = Buffer.from(unescapeLeniently(`${url.username}:${url.password}`)).toString("base64");
+  const headers = { ...(url.username || url.password ? { Authorization: `Basic ${login}` } : {}), ...rules.headers };
+  url.username = url.password = "";
+  // `…/get?file=` and `…/thumb_` are meant to be continued; `…/img` means a folder, and so does `…/img?token=YQ==`.
+  const continued = url.search ? /[?&][^=&]*=$|\/$/.test(url.search) : /[/_-]$/.test(url.pathname);
   const [before, after] = continued
     ? [url.href, ""]
     : [`${url.origin}${url.pathname.replace(/\/?$/, "/")}`, url.search];
@@ -39,10 +42,13 @@ export function httpOrigin(baseUrl: string, rules: OriginRules): Origin {
 
 /** A bucket, read through presigned URLs so that timeouts, limits, ranges and revalidation work as for any origin. */
 export function s3Origin(options: Bun.S3Options, prefix: string, rules: OriginRules): Origin {
-  const client = new Bun.S3Client(options);
   return {
     identity: JSON.stringify([options.endpoint, options.region, options.bucket, prefix]),
-    urlsOf: (name) => spellings(name).map((spelling) => new URL(client.presign(prefix + spelling, { expiresIn: 900 }))),
+    urlsOf: (name) =>
+      spellings(name)
+        .map((spelling) => prefix + spelling)
+        .filter((key) => Buffer.byteLength(key) <= LONGEST_KEY_BYTES)
+        .map((key) => presign(options, key, PRESIGNED_SECONDS)),
     rules,
   };
 }

@@ -61,7 +61,14 @@ export interface RemoteSource {
 
 export type Source = LocalSource | RemoteSource;
 
-/** The name as given, then in its other Unicode normal forms: macOS writes names decomposed, browsers composed. */
+/**
+ * The name as given, then in its other Unicode normal forms: macOS writes names decomposed, browsers composed. A file
+ * from a Mac may lie in a folder that was made elsewhere, so the two are spelled apart.
+ */
 export function spellings(name: string): string[] {
-  return /^[ -~]*$/.test(name) ? [name] : [...new Set([name, name.normalize("NFC"), name.normalize("NFD")])];
+  if (/^[ -~]*$/.test(name)) return [name];
+  const cut = name.lastIndexOf("/") + 1;
+  const forms = (text: string): string[] => [text.normalize("NFC"), text.normalize("NFD")];
+  const others = forms(name.slice(0, cut)).flatMap((folder) => forms(name.slice(cut)).map((file) => folder + file));
+  return [...new Set([name, ...others])];
 }
