@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { POSITIONS } from "../image/spec.ts";
-import { colour, positionName, type Reader } from "../urls/values.ts";
+import { colour, decimal, positionName, type Reader, whole } from "../urls/values.ts";
 import * as read from "./values.ts";
 
 /** The format of the config file. A file with no `version` is of format 1. */
@@ -8,7 +8,7 @@ export const CONFIG_FORMAT = 1;
 
 const text = v.string("expected text in quotes");
 
-/** Messages never show the value, which may be a secret. */
+/** Messages never show the value, which may be a secret. A number may be in quotes, as it is from a variable. */
 function parsed<T>(reader: Reader<T>): v.GenericSchema<string | number, T> {
   const expected = `expected ${reader.allowed}`;
   return v.pipe(
@@ -18,14 +18,8 @@ function parsed<T>(reader: Reader<T>): v.GenericSchema<string | number, T> {
   ) as v.GenericSchema<string | number, T>;
 }
 
-function number(min: number, max: number): v.GenericSchema<number> {
-  const expected = `expected a number from ${min} to ${max}`;
-  return v.pipe(v.number(expected), v.minValue(min, expected), v.maxValue(max, expected));
-}
-
-function whole(min: number, max: number): v.GenericSchema<number> {
-  return v.pipe(number(min, max), v.integer("expected a whole number"));
-}
+/** Valibot takes a list for a table whose keys are numbers. */
+const notAList = v.custom((input) => !Array.isArray(input), "expected a table, not a list or double brackets");
 
 function table<const Entries extends v.ObjectEntries>(
   entries: Entries,
@@ -38,11 +32,9 @@ function table<const Entries extends v.ObjectEntries>(
 
 function named<Value extends v.GenericSchema>(
   value: Value,
+  name: v.GenericSchema<string> = text,
 ): v.GenericSchema<unknown, Record<string, v.InferOutput<Value>>> {
-  return v.pipe(
-    v.custom((input) => !Array.isArray(input), "expected a table, with single brackets"),
-    v.record(v.string(), value, "expected a table"),
-  );
+  return v.pipe(notAList, v.record(name, value, "expected a table"));
 }
 
 const oneOrMore = v.pipe(
@@ -56,22 +48,24 @@ const source = table({
   prefix: v.optional(parsed({ ...read.pathPrefix, read: (value) => value && read.pathPrefix.read(value) })),
   host: v.optional(parsed(read.matching(/^[\w.-]+$/, "a host name with no scheme or port"))),
   url: oneOrMore,
-  allow: v.optional(oneOrMore),
-  headers: v.optional(
-    v.record(
-      v.pipe(text, v.regex(/^[\w-]+$/, "expected an HTTP header name")),
-      parsed(read.headerValue),
-      "expected a table",
+  allow: v.optional(
+    v.pipe(
+      oneOrMore,
+      // Beside any other glob it would allow, not exclude.
+      v.everyItem((glob) => !glob.startsWith("!"), "a glob cannot start with !; list what is allowed"),
     ),
+  ),
+  headers: v.optional(
+    named(parsed(read.headerValue), v.pipe(text, v.regex(/^[\w-]+$/, "expected an HTTP header name"))),
   ),
   ttl: v.optional(parsed(read.duration)),
   cache_control: v.optional(parsed(read.headerValue)),
   max_size: v.optional(parsed(read.bytes)),
-  endpoint: v.optional(parsed(read.httpUrl)),
-  region: v.optional(text),
-  access_key_id: v.optional(text),
-  secret_access_key: v.optional(text),
-  session_token: v.optional(text),
+  endpoint: v.optional(parsed(read.s3Endpoint)),
+  region: v.optional(parsed(read.s3Region)),
+  access_key_id: v.optional(parsed(read.someText)),
+  secret_access_key: v.optional(parsed(read.someText)),
+  session_token: v.optional(parsed(read.someText)),
   virtual_hosted_style: v.optional(v.boolean("expected true or false")),
 });
 
@@ -84,9 +78,9 @@ const watermark = table({
     ),
     "bottom-right",
   ),
-  opacity: v.optional(number(0, 1), 1),
-  scale: v.optional(number(0.01, 1), 0.2),
-  margin: v.optional(number(0, 0.5), 0.02),
+  opacity: v.optional(parsed(decimal(0, 1)), 1),
+  scale: v.optional(parsed(decimal(0.01, 1)), 0.2),
+  margin: v.optional(parsed(decimal(0, 0.5)), 0.02),
 });
 
 const card = table({
@@ -95,19 +89,24 @@ const card = table({
   tint: v.optional(parsed(colour), "#00000073"),
   logo: v.optional(text),
   title_color: v.optional(parsed(colour), "#ffffff"),
-  title_size: v.optional(whole(16, 160), 64),
+  title_size: v.optional(parsed(whole(16, 160)), 64),
   description_color: v.optional(parsed(colour), "#e5e7eb"),
-  description_size: v.optional(whole(12, 80), 32),
+  description_size: v.optional(parsed(whole(12, 80)), 32),
   border_color: v.optional(parsed(colour), "#ffffff"),
-  border_width: v.optional(whole(0, 60), 0),
+  border_width: v.optional(parsed(whole(0, 60)), 0),
 });
 
 export const FILE_SCHEMA = table({
-  version: v.optional(v.literal(CONFIG_FORMAT, `expected ${CONFIG_FORMAT}, the only format that this release reads`)),
+  version: v.optional(
+    parsed({
+      ...whole(CONFIG_FORMAT, CONFIG_FORMAT),
+      allowed: `${CONFIG_FORMAT}, the only format that this release reads`,
+    }),
+  ),
   sources: v.optional(v.array(source, "expected [[sources]], with double brackets"), []),
   presets: v.optional(named(text), {}),
   watermarks: v.optional(named(watermark), {}),
-  og: v.optional(card),
+  og: v.optional(v.pipe(notAList, card)),
 });
 
 export type FileContents = v.InferOutput<typeof FILE_SCHEMA>;

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { safeParse } from "valibot";
 import { ConfigError, messageOf, quote } from "../errors.ts";
@@ -10,7 +9,8 @@ import { queryPairs } from "../urls/text.ts";
 import type { Environment } from "./environment.ts";
 import { FILE_SCHEMA, type FileContents, type SourceTable } from "./file-schema.ts";
 import { type Bucket, bucketOf } from "./s3.ts";
-import { readSettingsFile, readTextFile } from "./text-file.ts";
+import { isFolder, readSettingsFile, readTextFile } from "./text-file.ts";
+import { parseToml } from "./toml.ts";
 import { httpUrl } from "./values.ts";
 
 export type Place = { folder: string } | { baseUrl: string } | { bucket: Bucket };
@@ -42,7 +42,7 @@ export function readConfigFile(path: string, environment: Environment): FileConf
   const image = (key: string, name: string): Buffer => at(key, () => readImage(resolve(dirname(path), name)));
   const { sources, presets, watermarks, og } = readContents(path, environment);
 
-  const routes = sources.map(({ host = "", prefix = "" }) => `${host.toLowerCase()}/${prefix}`);
+  const routes = sources.map(({ host = "", prefix = "" }) => `${host.toLowerCase()}/${prefix.normalize()}`);
   return {
     sources: sources.map((source, index) => {
       const { prefix, host, allow, headers, ttl, cache_control, max_size } = source;
@@ -84,16 +84,7 @@ export function readConfigFile(path: string, environment: Environment): FileConf
 }
 
 function readContents(path: string, environment: Environment): FileContents {
-  const text = readTextFile(path);
-  let document: unknown;
-  try {
-    document = Bun.TOML.parse(text);
-  } catch (error) {
-    const line = (error as { line?: number; position?: { line?: number } }).position?.line;
-    const hint = /[“”‘’]/.test(text) ? "; replace curly quotes with straight ones" : "";
-    throw new ConfigError(`${path}: ${line ? `line ${line}: ` : ""}${messageOf(error)}${hint}`);
-  }
-
+  const document = parseToml(readTextFile(path), path);
   const expand = (value: unknown, key: string): unknown => {
     if (Array.isArray(value)) return value.map((item, index) => expand(item, `${key}[${index}]`));
     if (typeof value === "object" && value?.constructor === Object) {
@@ -102,7 +93,8 @@ function readContents(path: string, environment: Environment): FileContents {
       );
     }
     if (typeof value !== "string") return value;
-    return value.replace(/\$\{(\w+)\}/g, (_whole, name: string) => {
+    return value.replace(/\$\{(?:(\w+)\})?/g, (_whole, name?: string) => {
+      if (!name) throw new ConfigError(`${path}: ${key}: write a variable as \${NAME}, with no default`);
       if (!environment[name]) throw new ConfigError(`${path}: ${key}: the variable ${name} is not set`);
       return environment[name];
     });
@@ -124,8 +116,9 @@ function placeOf(url: string, base: string, source: SourceTable, environment: En
   if (/^\w{2,}:/.test(url) && !url.startsWith("file://"))
     throw new Error("expected a folder, or an http, https or s3 URL");
   const folder = url.startsWith("file://") ? Bun.fileURLToPath(url) : resolve(base, url);
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw new Error(`${folder} is not a folder`);
-  return { folder };
+  if (isFolder(folder)) return { folder };
+  // A URL that lacks its scheme may hold a password or a token.
+  throw new Error(/[?@]/.test(url) ? "expected a folder, or an http, https or s3 URL" : `${folder} is not a folder`);
 }
 
 function presetOf(query: string, watermarks: FileContents["watermarks"], og: FileContents["og"]): Options {

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { ConfigError, systemCodeOf } from "../errors.ts";
 
 const REASONS: Record<string, string> = {
@@ -13,6 +13,14 @@ export function readSettingsFile(path: string): Buffer {
   } catch (error) {
     const code = systemCodeOf(error) ?? "unknown error";
     throw new ConfigError(`${path}: cannot be read: ${REASONS[code] ?? code}`);
+  }
+}
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
   }
 }
 
