@@ -1,3 +1,4 @@
+import { loggableMessage, loggableTarget } from "../access/redaction.ts";
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { typeOfExtension } from "../image/formats.ts";
@@ -24,6 +25,8 @@ export class Outcomes {
   constructor(
     private readonly metrics: RequestMetrics,
     private readonly log: Log,
+    /** Where a dialect has its signature in the path: `/_imgproxy`, or empty for the root. */
+    private readonly signedMounts: readonly string[] = ["/_imgproxy"],
   ) {}
 
   seriesOfAnswer({ kind, type, remote, cache, timings, warning }: Answer): Series {
@@ -64,7 +67,7 @@ export class Outcomes {
     const { format, path } = series.labels;
     const fields = {
       method: request.method,
-      url: withoutSecrets(target),
+      url: loggableTarget(target, this.signedMounts),
       status,
       format,
       via: path,
@@ -74,16 +77,7 @@ export class Outcomes {
     this.log.write(
       status >= 500 ? "warn" : "info",
       "request",
-      error ? { ...fields, error: error.code, cause: error.message } : fields,
+      error ? { ...fields, error: error.code, cause: loggableMessage(error.message) } : fields,
     );
   }
-}
-
-/** A signature opens a URL to whoever reads the log, and a remote URL may hold a password or a token. */
-function withoutSecrets(target: string): string {
-  return target
-    .slice(0, 2048)
-    .replace(/([?&](?:sig|signature)=)[^&]*/g, "$1…")
-    .replace(/(https?(?::|%3A)(?:\/|%2F)+)(?:(?!\/|%2F)[^&])*(?:@|%40)/gi, "$1")
-    .replace(/(https?(?::|%3A)[^&]*?(?:\?|%3F))[^&]*/gi, "$1…");
 }
