@@ -1,6 +1,7 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
 import { ProxyError } from "../errors.ts";
-import { imagePath, type Pair, queryPairs, splitTarget } from "../urls/text.ts";
+import { escapeStrictly } from "../sources/escape.ts";
+import { imagePath, type Pair, queryPairs, splitTarget, unescapeText } from "../urls/text.ts";
 
 /** The first line of what is signed. A later scheme gets another, and this one stays valid. */
 const SCHEME = "image-proxy-v1";
@@ -9,16 +10,11 @@ const SCHEME = "image-proxy-v1";
 export function signatureOf(path: string, pairs: Pair[], key: string): string {
   const query = pairs
     .filter(([name]) => name !== "sig")
-    .map((pair) => pair.map(escaped).join("="))
+    .map((pair) => pair.map(escapeStrictly).join("="))
     .sort();
   return createHmac("sha256", key)
-    .update([SCHEME, escaped(path), query.join("&")].join("\n"))
+    .update([SCHEME, escapeStrictly(path), query.join("&")].join("\n"))
     .digest("base64url");
-}
-
-/** Everything but RFC 3986's unreserved characters is escaped, which any language can reproduce. */
-function escaped(text: string): string {
-  return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }
 
 /** Whether the query is signed. A signature that matches no key is an error; with no keys `sig` means nothing. */
@@ -52,6 +48,8 @@ export function signUrl(
   pairs.push(["sig", signatureOf(imagePath(path, stripPath), pairs, key)]);
 
   // Written out again, so that nothing on the way has a reason to change its meaning.
-  const safePath = path.replace(/%(?![\da-f]{2})|[^\w%/.~+,=:@-]/giu, escaped).replace(/^\/?/, "/");
-  return `${origin}${safePath}?${pairs.map((pair) => pair.map(escaped).join("=").replaceAll("%2C", ",")).join("&")}`;
+  const safePath = unescapeText(path)
+    .replace(/[^\w/.~+,=:@-]/gu, escapeStrictly)
+    .replace(/^\/?/, "/");
+  return `${origin}${safePath}?${pairs.map((pair) => pair.map(escapeStrictly).join("=").replaceAll("%2C", ",")).join("&")}`;
 }

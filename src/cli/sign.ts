@@ -14,11 +14,17 @@ export async function sign({ operands, flags, environment }: Invocation): Promis
   if (!key) throw new ConfigError(`sign needs ${PREFIX}SIGNING_KEYS`);
   const lifetime = flags.expires === undefined ? undefined : duration.read(flags.expires);
   if (flags.expires !== undefined && !lifetime) throw new ConfigError(`--expires: expected ${duration.allowed}`);
+  checkOptions(url);
+  await print(signUrl(url, key, { stripPath, expires: lifetime && Math.ceil((Date.now() + lifetime) / 1000) }));
+  return 0;
+}
+
+/** A signed URL cannot be corrected later, so even a value that the server would only ignore is refused. */
+function checkOptions(url: string): void {
   try {
-    readOptions(queryPairs(splitTarget(url).query));
+    const [warning] = readOptions(queryPairs(splitTarget(url).query)).warnings;
+    if (warning) throw new Error(warning.replace("ignored", "Bad value"));
   } catch (error) {
     throw new ConfigError(messageOf(error));
   }
-  await print(signUrl(url, key, { stripPath, expires: lifetime && Math.ceil((Date.now() + lifetime) / 1000) }));
-  return 0;
 }
