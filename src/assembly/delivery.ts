@@ -3,6 +3,7 @@ import type { Config, Settings } from "../config/config.ts";
 import { ByteBudget } from "../delivery/budget.ts";
 import { Delivery } from "../delivery/delivery.ts";
 import { Downloads } from "../delivery/downloads.ts";
+import { Outgoing } from "../delivery/outgoing.ts";
 import { Relays } from "../delivery/relays.ts";
 import { RemoteOriginals } from "../delivery/remote-originals.ts";
 import { Renders } from "../delivery/renders.ts";
@@ -12,6 +13,7 @@ import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 
 const DOWNLOAD_BUDGET_BYTES = 256 * 1024 * 1024;
+const OUTGOING_BUDGET_BYTES = 256 * 1024 * 1024;
 
 export function renderSettingsOf({ settings, watermarks, card }: Config): RenderSettings {
   return {
@@ -51,7 +53,8 @@ export function buildDelivery(
   return new Delivery(
     cache,
     new RemoteOriginals(new Downloads(fetchTimeout, queueSize, budget, metrics), cache, settings.STALE_IF_ERROR, log),
-    new Relays(fetchTimeout, queueSize, metrics),
+    new Relays(fetchTimeout, queueSize, metrics, log),
     new Renders(renderer, cache, limits, budget, metrics),
+    new Outgoing(OUTGOING_BUDGET_BYTES),
   );
 }

@@ -4,7 +4,7 @@ import type { DiskStore } from "./disk.ts";
 import type { Entry } from "./entry.ts";
 import { MemoryStore, MemoryTier } from "./memory.ts";
 import { PurgeLog, type Ticket } from "./purge-log.ts";
-import type { SharedTier } from "./shared.ts";
+import type { Patience, SharedTier } from "./shared.ts";
 import type { PurgeScope } from "./store.ts";
 
 export interface CacheOptions {
@@ -32,6 +32,7 @@ export class Cache {
   private readonly disk?: DiskStore;
   private readonly shared?: SharedTier;
   private readonly purges = new PurgeLog();
+  private readonly reads = new Map<string, Promise<Entry | undefined>>();
 
   constructor(
     { memoryBytes, maxItemBytes, disk, shared }: CacheOptions,
@@ -72,14 +73,11 @@ export class Cache {
     }
     // The slower tiers may still hold what a running purge is about to drop.
     if (this.purges.isRunning(ticket.path)) return undefined;
-    const onDisk = await this.disk?.get(key);
-    if (onDisk) {
-      this.putInMemory(key, onDisk, ticket);
-      return onDisk;
-    }
-    const shared = await this.shared?.get(key, ticket.path);
-    if (shared) this.putInOwnTiers(key, shared, ticket);
-    return shared;
+    // One read for all who ask at once, or each would get a copy of its own.
+    const name = `${key} ${ticket.generation}`;
+    const read = this.reads.get(name) ?? this.readSlowTiers(key, ticket).finally(() => this.reads.delete(name));
+    this.reads.set(name, read);
+    return read;
   }
 
   /** Stores in the background, unless the path was purged since the ticket was taken. */
@@ -97,11 +95,11 @@ export class Cache {
   async once<Made>(
     key: string,
     ticket: Ticket,
-    waitMs: number,
+    patience: Patience,
     make: () => Promise<Made>,
   ): Promise<{ made: Made } | { found: Entry }> {
     if (!this.shared || this.purges.isRunning(ticket.path)) return { made: await make() };
-    const result = await this.shared.once(key, ticket.path, waitMs, make);
+    const result = await this.shared.once(key, ticket.path, patience, make);
     if ("found" in result) this.putInOwnTiers(key, result.found, ticket);
     return result;
   }
@@ -123,6 +121,17 @@ export class Cache {
 
   async close(): Promise<void> {
     await Promise.all([this.disk?.close(), this.shared?.close()]);
+  }
+
+  private async readSlowTiers(key: string, ticket: Ticket): Promise<Entry | undefined> {
+    const onDisk = await this.disk?.get(key);
+    if (onDisk) {
+      this.putInMemory(key, onDisk, ticket);
+      return onDisk;
+    }
+    const shared = await this.shared?.get(key, ticket.path);
+    if (shared) this.putInOwnTiers(key, shared, ticket);
+    return shared;
   }
 
   private putInOwnTiers(key: string, entry: Entry, ticket: Ticket): boolean {

@@ -14,9 +14,10 @@ export interface Stored {
 
 const INDEX = "index-v5";
 const CONTENT = "content-v2/sha256";
+const WALKERS = 8;
 const HASHED_NAME = /^[0-9a-f]{60}$/;
 const HASHED_FOLDER = /^[0-9a-f]{2}$/;
-const TEMPORARY_NAME = /^[0-9a-f]{8}$|^[0-9a-f-]{36}$/;
+const TEMPORARY_NAME = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 /** The files of the disk cache: cacache's layout, in a folder of our own. Only names of that layout are ever removed. */
 export class DiskFolder {
@@ -45,9 +46,8 @@ export class DiskFolder {
     return Bun.file(`${this.root}/${file}`).bytes();
   }
 
-  async lookUp(key: string): Promise<Stored | undefined> {
-    const info = await cacache.get.info(this.root, key);
-    return info ? this.storedOf(info) : undefined;
+  lookUp(key: string): Promise<Stored | undefined> {
+    return this.readBucket(bucketOf(key));
   }
 
   async remove(stored: Stored): Promise<void> {
@@ -62,17 +62,15 @@ export class DiskFolder {
   /** Every whole entry, least recently used first. It removes what a crash or damage left half there. */
   async survey(): Promise<Stored[]> {
     const found: { stored: Stored; usedAt: number }[] = [];
-    for await (const info of cacache.ls.stream(this.root) as AsyncIterable<cacache.CacheObject>) {
-      const stored = this.storedOf(info);
-      const stats = stored && (await stat(info.path).catch(() => undefined));
-      if (stored && stats?.size === stored.size) found.push({ stored, usedAt: stats.mtimeMs });
-    }
-    const wanted = new Set(found.flatMap(({ stored }) => [stored.file, bucketOf(stored.key)]));
-    for (const tree of [INDEX, CONTENT]) {
-      for await (const file of this.hashedFiles(tree)) {
-        if (!wanted.has(file)) await removeWithEmptyParents(join(this.root, file)).catch(() => {});
-      }
-    }
+    await this.sweep(INDEX, async (bucket) => {
+      const stored = await this.readBucket(bucket);
+      const stats = stored && (await stat(join(this.root, stored.file)).catch(() => undefined));
+      if (!stored || stats?.size !== stored.size) return false;
+      found.push({ stored, usedAt: stats.mtimeMs });
+      return true;
+    });
+    const wanted = new Set(found.map(({ stored }) => stored.file));
+    await this.sweep(CONTENT, async (file) => wanted.has(file));
     await this.clearTemporary();
     return found.sort((a, b) => a.usedAt - b.usedAt).map(({ stored }) => stored);
   }
@@ -87,20 +85,37 @@ export class DiskFolder {
     await writeFile(join(this.root, "purge-mark"), mark);
   }
 
-  private storedOf({ key, path: file, size = 0, metadata }: cacache.CacheObject): Stored | undefined {
-    const path: unknown = metadata?.path;
-    return typeof path === "string" ? { key, path, file: file.slice(this.root.length + 1), size } : undefined;
+  /** A bucket's last line is a SHA-1, a tab and JSON. cacache's own listing gives up at the first unreadable file. */
+  private async readBucket(bucket: string): Promise<Stored | undefined> {
+    try {
+      const text = await readFile(join(this.root, bucket), "utf8");
+      const [checksum, json = ""] = text.slice(text.lastIndexOf("\n") + 1).split("\t");
+      if (checksum !== Bun.SHA1.hash(json, "hex")) return undefined;
+      const { key, integrity, size, metadata } = JSON.parse(json) as cacache.CacheObject & { size: number };
+      const hash = Buffer.from(integrity.slice("sha256-".length), "base64").toString("hex");
+      return bucketOf(key) === bucket ? { key, path: metadata.path, file: hashedPath(CONTENT, hash), size } : undefined;
+    } catch {
+      return undefined;
+    }
   }
 
   private filesOf({ key, file }: Stored): string[] {
     return [join(this.root, bucketOf(key)), join(this.root, file)];
   }
 
-  private async *hashedFiles(tree: string): AsyncGenerator<string> {
-    for (const first of await this.list(tree, HASHED_FOLDER)) {
-      const seconds = await this.list(first, HASHED_FOLDER);
-      yield* (await Promise.all(seconds.map((second) => this.list(second, HASHED_NAME)))).flat();
-    }
+  /** Removes the files of a tree that `keeps` turns down. Few calls run at once, as renders use the same threads. */
+  private async sweep(tree: string, keeps: (file: string) => Promise<boolean>): Promise<void> {
+    const firsts = (await this.list(tree, HASHED_FOLDER)).values();
+    const walk = async (): Promise<void> => {
+      for (const first of firsts) {
+        for (const second of await this.list(first, HASHED_FOLDER)) {
+          for (const file of await this.list(second, HASHED_NAME)) {
+            if (!(await keeps(file))) await removeWithEmptyParents(join(this.root, file)).catch(() => {});
+          }
+        }
+      }
+    };
+    await Promise.all(Array.from({ length: WALKERS }, walk));
   }
 
   private async clearTemporary(): Promise<void> {

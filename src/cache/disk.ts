@@ -7,8 +7,10 @@ import { type Entry, packEntry, unpackEntry } from "./entry.ts";
 import { inScope, type PurgeScope, type Store } from "./store.ts";
 
 const BLOCK = 4096;
-/** The index file of an entry, and a folder each for it and the content. */
-const BLOCKS_PER_ENTRY = 3;
+/** One for the index file of an entry, and one for its content. */
+const FOLDERS_PER_ENTRY = 2;
+/** What an index file holds besides the path, at most. */
+const INDEX_LINE_BYTES = 320;
 const FIXED_BLOCKS = 8;
 const TOP_FOLDERS = 512;
 /** Writes that the disk cannot keep up with are dropped past this. */
@@ -35,7 +37,7 @@ export class DiskStore implements Store {
     private readonly log: Log,
   ) {
     this.stats = metrics.tier("disk", () => this.usedBytes());
-    // Until this ends, reads go through cacache's own index, so a large cache does not delay the first answer.
+    // Until this ends, reads go through the index files, so a large cache does not delay the first answer.
     void this.change(() => this.survey());
   }
 
@@ -51,7 +53,7 @@ export class DiskStore implements Store {
   }
 
   async put(key: string, entry: Entry): Promise<void> {
-    const weight = bytesOnDisk(entry.body.size);
+    const weight = bytesOnDisk(entry.body.size, entry.path);
     if (this.pendingBytes > MAX_PENDING_BYTES) return;
     this.pending.set(key, entry);
     this.pendingBytes += weight;
@@ -66,7 +68,7 @@ export class DiskStore implements Store {
       const doomed = [...this.index.values()].filter(({ path }) => inScope(scope, path));
       for (const { key } of doomed) this.index.delete(key);
       count = doomed.length;
-      for (const stored of doomed) await this.folder.remove(stored);
+      for (const stored of doomed) await this.folder.remove(stored).catch((error: unknown) => this.fail(error));
     });
     return count;
   }
@@ -82,7 +84,7 @@ export class DiskStore implements Store {
   }
 
   private async read(key: string): Promise<Entry | undefined> {
-    const stored = this.surveyed ? this.index.get(key) : await this.folder.lookUp(key).catch(() => undefined);
+    const stored = this.surveyed ? this.index.get(key) : await this.folder.lookUp(key);
     if (!stored) return undefined;
     const bytes = await this.folder.read(stored).catch(() => undefined);
     const entry = bytes && unpackEntry(key, bytes);
@@ -99,7 +101,7 @@ export class DiskStore implements Store {
     const packed = await packEntry(key, entry);
     const replaced = this.index.peek(key);
     if (replaced) await this.remove(replaced);
-    const needed = bytesOnDisk(packed.length) + 2 * BLOCK;
+    const needed = bytesOnDisk(packed.length, entry.path) + 2 * BLOCK;
     if (needed + FIXED_BLOCKS * BLOCK > this.maxBytes) return;
     await this.evictUntil(this.maxBytes - needed);
     this.index.set(key, await this.folder.write(key, entry.path, packed));
@@ -120,8 +122,14 @@ export class DiskStore implements Store {
     while (this.usedBytes() > bytes) {
       const oldest = this.index.pop();
       if (!oldest) return;
+      try {
+        await this.folder.remove(oldest);
+      } catch (error) {
+        // It still takes its room, and can still be read.
+        this.index.set(oldest.key, oldest);
+        throw error;
+      }
       this.stats.evictions++;
-      await this.folder.remove(oldest);
     }
   }
 
@@ -161,11 +169,15 @@ export class DiskStore implements Store {
 }
 
 function newIndex(): LRUCache<string, Stored> {
-  return new LRUCache({ maxSize: Number.MAX_SAFE_INTEGER, sizeCalculation: ({ size }): number => bytesOnDisk(size) });
+  return new LRUCache({
+    maxSize: Number.MAX_SAFE_INTEGER,
+    sizeCalculation: ({ size, path }): number => bytesOnDisk(size, path),
+  });
 }
 
-function bytesOnDisk(size: number): number {
-  return (Math.ceil(size / BLOCK) + BLOCKS_PER_ENTRY) * BLOCK;
+function bytesOnDisk(size: number, path: string): number {
+  const indexBytes = INDEX_LINE_BYTES + Buffer.byteLength(JSON.stringify(path));
+  return (Math.ceil(size / BLOCK) + Math.ceil(indexBytes / BLOCK) + FOLDERS_PER_ENTRY) * BLOCK;
 }
 
 function preciseNow(): number {

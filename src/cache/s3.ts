@@ -1,9 +1,12 @@
 import { systemCodeOf } from "../errors.ts";
+import { withTimeout } from "../timeout.ts";
 import { ENTRY_FORMAT, type Entry, packEntry, unpackEntry } from "./entry.ts";
-import type { PurgeScope, SharedStore } from "./store.ts";
+import { type PurgeScope, type SharedStore, tooSlow } from "./store.ts";
 
 const LONGEST_NAME = 1000;
 const DELETES_AT_ONCE = 16;
+const PURGE_CALL_MS = 10_000;
+const ENTRY_NAME = /\.[0-9a-f]{32}$/;
 
 /** Entries as objects in a bucket. S3 has no cheap way to tell other replicas anything, so there are no `peers`. */
 export class S3Store implements SharedStore {
@@ -13,7 +16,7 @@ export class S3Store implements SharedStore {
 
   constructor(options: Bun.S3Options, prefix: string) {
     this.client = new Bun.S3Client({ ...options, retry: 0 });
-    this.root = `${prefix}v${ENTRY_FORMAT}/`;
+    this.root = `${prefix}image-proxy-v${ENTRY_FORMAT}/`;
   }
 
   async connect(): Promise<void> {
@@ -42,24 +45,33 @@ export class S3Store implements SharedStore {
     const prefix = "path" in scope ? this.nameOf(scope.path, "") : this.root + safeName(scope.prefix);
     let count = 0;
     for (let startAfter: string | undefined, more = prefix.length <= LONGEST_NAME; more; ) {
-      const { contents = [], isTruncated = false } = await this.client.list({ prefix, startAfter });
-      const names = contents.map(({ key }) => key);
+      const { contents = [], isTruncated = false } = await inTime(this.client.list({ prefix, startAfter }));
+      const names = contents.map(({ key }) => key).filter((name) => ENTRY_NAME.test(name));
       for (let at = 0; at < names.length; at += DELETES_AT_ONCE) {
-        await Promise.all(names.slice(at, at + DELETES_AT_ONCE).map((name) => this.client.delete(name)));
+        await inTime(Promise.all(names.slice(at, at + DELETES_AT_ONCE).map((name) => this.client.delete(name))));
       }
       count += names.length;
-      startAfter = names.at(-1);
-      more = isTruncated && names.length > 0;
+      startAfter = contents.at(-1)?.key;
+      more = isTruncated && contents.length > 0;
     }
     return count;
   }
 
   private nameOf(path: string, key: string): string {
-    return `${this.root}${safeName(path)}/${key}`;
+    return `${this.root}${safeName(path)}.${key}`;
   }
 }
 
-/** Letters that every S3 server keeps as they are; a prefix of the path stays a prefix of the name. */
+function inTime<T>(call: Promise<T>): Promise<T> {
+  return withTimeout(PURGE_CALL_MS, tooSlow, () => call);
+}
+
+/**
+ * Letters that every S3 server keeps as they are, in segments that those built on a file system can store.
+ * A prefix of the path stays a prefix of the name.
+ */
 function safeName(path: string): string {
-  return path.replace(/[^A-Za-z0-9-]/gu, (letter) => `_${Buffer.from(letter).toString("hex")}`);
+  return path
+    .replace(/[^A-Za-z0-9-]/gu, (letter) => `_${Buffer.from(letter).toString("hex")}`)
+    .replace(/.{160}(?=.)/g, "$&/");
 }

@@ -3,7 +3,7 @@ import type { Log } from "../telemetry/log.ts";
 import type { Metrics, TierStats } from "../telemetry/metrics.ts";
 import { withTimeout } from "../timeout.ts";
 import type { Entry } from "./entry.ts";
-import type { PurgeScope, SharedStore } from "./store.ts";
+import { type PurgeScope, type SharedStore, tooSlow } from "./store.ts";
 
 const TICK_MS = 200;
 const RECONNECT_MS = 500;
@@ -14,7 +14,15 @@ const PURGE_MS = 120_000;
 const LEASE_MS = 3000;
 const WAIT_POLL_MS = 25;
 const MAX_PENDING_BYTES = 64 * 1024 * 1024;
+/** Reading a larger entry would take long enough to pass for an outage. */
+const LARGEST_ENTRY_BYTES = 16 * 1024 * 1024;
 const MOST_OWED_PURGES = 1000;
+
+/** How long to wait for another replica's render: until the time is up, or nobody wants it any more. */
+export interface Patience {
+  ms: number;
+  abandoned: AbortSignal;
+}
 
 /** The shared tier. One failed or slow call takes it out of every request's way until a check in the background passes. */
 export class SharedTier {
@@ -51,7 +59,7 @@ export class SharedTier {
   }
 
   put(key: string, entry: Entry): void {
-    if (!this.up || this.pendingBytes > MAX_PENDING_BYTES) return;
+    if (!this.up || this.pendingBytes > MAX_PENDING_BYTES || entry.body.size > LARGEST_ENTRY_BYTES) return;
     this.pendingBytes += entry.body.size;
     const write = this.attempt(WRITE_MS, async () => this.store.put(key, entry)).then(() => {
       this.pendingBytes -= entry.body.size;
@@ -64,7 +72,7 @@ export class SharedTier {
   async once<Made>(
     key: string,
     path: string,
-    waitMs: number,
+    { ms, abandoned }: Patience,
     make: () => Promise<Made>,
   ): Promise<{ made: Made } | { found: Entry }> {
     const { peers, patienceMs } = this.store;
@@ -72,8 +80,10 @@ export class SharedTier {
     const holder = crypto.randomUUID();
     const claim = (): Promise<boolean | undefined> =>
       this.attempt(patienceMs, () => peers.claim(key, holder, LEASE_MS));
-    const giveUpAt = performance.now() + waitMs;
-    while ((await claim()) === false && performance.now() < giveUpAt) await Bun.sleep(WAIT_POLL_MS);
+    const giveUpAt = performance.now() + ms;
+    while ((await claim()) === false && performance.now() < giveUpAt && !abandoned.aborted) {
+      await Bun.sleep(WAIT_POLL_MS);
+    }
 
     const renewal = setInterval(claim, LEASE_MS / 3);
     try {
@@ -97,6 +107,9 @@ export class SharedTier {
 
   async close(): Promise<void> {
     await Promise.all(this.writes.values());
+    if (this.owedPurges.length > 0) {
+      this.log.write("warn", "purges never reached the shared cache; repeat them", { purges: this.owedPurges.length });
+    }
     this.closed = true;
     this.up = false;
     clearTimeout(this.timer);
@@ -158,8 +171,4 @@ export class SharedTier {
     }
     this.complained = true;
   }
-}
-
-function tooSlow(): Error {
-  return new Error("no answer in time");
 }

@@ -24,6 +24,10 @@ export interface SharedStore extends Store {
   readonly peers?: Peers;
 }
 
+export function tooSlow(): Error {
+  return new Error("no answer in time");
+}
+
 /** What a store that is more than storage lets replicas do together. */
 export interface Peers {
   /** Takes or extends the right to render a key. */

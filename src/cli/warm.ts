@@ -43,7 +43,7 @@ async function urlsFrom(operands: string[]): Promise<string[]> {
   if (operands.length === 0 && process.stdin.isTTY) return [];
   const texts: string[] = [];
   for (const operand of operands.length > 0 ? operands : ["-"]) {
-    const isUrl = /^(https?:\/)?\//i.test(operand) && !/\.(txt|csv|list)$/i.test(operand) && !existsSync(operand);
+    const isUrl = /^(https?:\/)?\/|\?/i.test(operand) && !/\.(txt|csv|list)$/i.test(operand) && !existsSync(operand);
     if (operand === "-") texts.push(decodeText(await Bun.stdin.bytes(), "standard input"));
     else texts.push(isUrl ? operand : readTextFile(operand));
   }

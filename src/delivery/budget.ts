@@ -1,9 +1,10 @@
 import { busy } from "../errors.ts";
+import type { Original } from "../sources/source.ts";
 
 /** Bounds the bytes of remote images that are being downloaded or are waiting for a render. */
 export class ByteBudget {
   private used = 0;
-  private readonly holders = new Map<string, number>();
+  private readonly holders = new Map<string, { bytes: Promise<Buffer>; count: number }>();
 
   constructor(private readonly limit: number) {}
 
@@ -16,17 +17,22 @@ export class ByteBudget {
     this.used -= bytes;
   }
 
-  /** Counts one image once, however many renders hold it. */
-  async holding<T>(id: string, bytes: number, work: () => Promise<T>): Promise<T> {
-    const others = this.holders.get(id) ?? 0;
-    if (others === 0) this.take(bytes);
-    this.holders.set(id, others + 1);
+  /** Reads and counts one image once, however many renders hold it. */
+  async holding<T>({ id, size, read }: Original, work: (bytes: Buffer) => Promise<T>): Promise<T> {
+    let holders = this.holders.get(id);
+    if (!holders) {
+      this.take(size);
+      holders = { bytes: read(), count: 0 };
+      this.holders.set(id, holders);
+    }
+    holders.count++;
     try {
-      return await work();
+      return await work(await holders.bytes);
     } finally {
-      const remaining = (this.holders.get(id) ?? 1) - 1;
-      if (remaining > 0) this.holders.set(id, remaining);
-      else if (this.holders.delete(id)) this.giveBack(bytes);
+      if (--holders.count === 0) {
+        this.holders.delete(id);
+        this.giveBack(size);
+      }
     }
   }
 }

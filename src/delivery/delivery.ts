@@ -8,6 +8,7 @@ import { asksForChange } from "../image/spec.ts";
 import { isAbsent } from "../sources/origin.ts";
 import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
 import type { Answer, Client, Job } from "./job.ts";
+import type { Outgoing } from "./outgoing.ts";
 import type { Relays } from "./relays.ts";
 import type { RemoteOriginals } from "./remote-originals.ts";
 import type { Renders } from "./renders.ts";
@@ -23,6 +24,7 @@ export class Delivery {
     private readonly remotes: RemoteOriginals,
     private readonly relays: Relays,
     private readonly renders: Renders,
+    private readonly outgoing: Outgoing,
   ) {}
 
   async deliver(job: Job, client: Client): Promise<Answer> {
@@ -31,7 +33,12 @@ export class Delivery {
       const ticket = this.cache?.ticket(path) ?? { path, generation: 0 };
       try {
         const found = await this.find(job, client, ticket);
-        return "kind" in found ? found : await this.answer(job, found, client, ticket);
+        const answer = "kind" in found ? found : await this.answer(job, found, client, ticket);
+        // A local original is a file, or small enough for the memory tier.
+        if (answer.body instanceof Blob && (answer.remote || answer.kind === "render")) {
+          answer.body = this.outgoing.share(answer.key && `${answer.key} ${ticket.generation}`, answer.body, client);
+        }
+        return answer;
       } catch (error) {
         if (!(error instanceof SourceChanged)) throw error;
         if (attempt === MOST_ATTEMPTS) throw busy("the image keeps changing");

@@ -19,6 +19,8 @@ export interface Client {
   /** Aborts when the client leaves. */
   readonly left: AbortSignal;
   readonly wantsBody: boolean;
+  /** The last byte of the answer has been sent, or the client has left. */
+  readonly finished: boolean;
   /** Whether the client already holds this version. */
   holds(version: Version): boolean;
   /** The Range header, if it applies to this version. */

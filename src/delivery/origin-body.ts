@@ -13,7 +13,7 @@ export class OriginBody {
 
   constructor(
     response: Response,
-    private readonly limit: number,
+    readonly limit: number,
   ) {
     const declared = response.headers.get("Content-Length");
     const plain = (response.headers.get("Content-Encoding") ?? "identity") === "identity";

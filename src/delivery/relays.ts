@@ -1,9 +1,10 @@
 import { blobOf } from "../blob.ts";
 import { digest } from "../digest.ts";
-import { notAnImage, ProxyError } from "../errors.ts";
+import { busy, messageOf, notAnImage, ProxyError } from "../errors.ts";
 import { SNIFF_BYTES, sniff } from "../image/sniff.ts";
 import { discard } from "../sources/origin.ts";
 import type { RemoteSource } from "../sources/source.ts";
+import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { withTimeout } from "../timeout.ts";
 import type { Answer, Client } from "./job.ts";
@@ -17,7 +18,7 @@ const RELAYS_AT_ONCE = 256;
  */
 const HOLD_MS = 250;
 const HOLD_BYTES = 1024 * 1024;
-/** With no declared length, only the bytes themselves show that a body is too large. */
+/** With no declared length, only the bytes themselves show that a body is too large. Worth it for a limit this low. */
 const HOLD_UNDECLARED_BYTES = 6 * 1024 * 1024;
 
 /** A body whose start has been read. */
@@ -36,12 +37,15 @@ export class Relays {
     private readonly timeoutMs: number,
     queueSize: number,
     private readonly metrics: Metrics,
+    private readonly log: Log,
   ) {
     this.slots = new Slots("relay", RELAYS_AT_ONCE, queueSize);
   }
 
   async open(source: RemoteSource, name: string, client: Client): Promise<Answer> {
-    const release = await this.slots.take(client.left);
+    const release = await withTimeout(this.timeoutMs, noFreeRelay, (late) =>
+      this.slots.take(AbortSignal.any([client.left, late])),
+    );
     let answer: Answer | undefined;
     try {
       answer = await timedFetch(this.timeoutMs, this.metrics, (signal) =>
@@ -112,7 +116,10 @@ export class Relays {
           if (piece) return controller.enqueue(piece);
           controller.close();
         } catch (error) {
-          controller.error(error);
+          if (!client.left.aborted)
+            this.log.write("warn", "a relayed original was broken off", { cause: messageOf(error) });
+          // Bun breaks the connection either way, but may print a given reason with its stack.
+          controller.error();
         }
         end();
       },
@@ -121,9 +128,18 @@ export class Relays {
   }
 }
 
+/** Slow readers can keep every slot for as long as they like, so the wait for one has an end. */
+function noFreeRelay(): Error {
+  return busy("too many originals are being relayed");
+}
+
+function bytesToHold({ length, limit }: OriginBody): number {
+  if (length !== undefined) return length <= HOLD_BYTES ? HOLD_BYTES : SNIFF_BYTES;
+  return limit <= HOLD_UNDECLARED_BYTES ? HOLD_UNDECLARED_BYTES : HOLD_BYTES;
+}
+
 async function start(body: OriginBody): Promise<Started> {
-  const holdBytes =
-    body.length === undefined ? HOLD_UNDECLARED_BYTES : body.length <= HOLD_BYTES ? HOLD_BYTES : SNIFF_BYTES;
+  const holdBytes = bytesToHold(body);
   const pieces: Uint8Array[] = [];
   const { promise: late, resolve } = Promise.withResolvers<"late">();
   const timer = setTimeout(resolve, HOLD_MS, "late");

@@ -33,6 +33,7 @@ const EMPTY = new Blob([]);
 /** Remote images: fetched once for all who wait and, with a cache, kept and revalidated. */
 export class RemoteOriginals {
   private readonly flights = new Flights<Download>();
+  private readonly copies = new LRUCache<string, WeakRef<Buffer>>({ max: REMEMBERED });
   private readonly refusals = new LRUCache<string, ProxyError>({ max: REMEMBERED, ttl: REFUSAL_MS });
   private readonly failedRevalidations = new LRUCache<string, true>({ max: REMEMBERED, ttl: RETRY_REVALIDATION_MS });
 
@@ -77,7 +78,7 @@ export class RemoteOriginals {
 
     return this.flights.join(flight, lookup.left, async (abandoned) => {
       try {
-        const download = await this.downloads.fetch(source, name, limit, known, abandoned);
+        const download = this.withOneCopy(await this.downloads.fetch(source, name, limit, known, abandoned));
         this.keep(lookup, download);
         return download;
       } catch (error) {
@@ -88,6 +89,15 @@ export class RemoteOriginals {
         throw error;
       }
     });
+  }
+
+  /** Without this, each render that waits with a download of its own would hold the same bytes again. */
+  private withOneCopy(download: Download): Download {
+    const { record, bytes } = download;
+    if (!bytes) return download;
+    const inUse = this.copies.get(record.version)?.deref();
+    if (!inUse) this.copies.set(record.version, new WeakRef(bytes));
+    return { record, bytes: inUse ?? bytes };
   }
 
   private keep(lookup: RemoteLookup, { record, bytes }: Download): void {

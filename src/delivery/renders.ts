@@ -4,7 +4,7 @@ import type { Entry } from "../cache/entry.ts";
 import type { Ticket } from "../cache/purge-log.ts";
 import { ProxyError } from "../errors.ts";
 import { Deadline } from "../image/deadline.ts";
-import type { Renderer } from "../image/renderer.ts";
+import type { Rendered, Renderer } from "../image/renderer.ts";
 import type { RenderInput } from "../image/source-image.ts";
 import type { Spec } from "../image/spec.ts";
 import type { Original } from "../sources/source.ts";
@@ -39,6 +39,7 @@ export interface Outcome {
 export class Renders {
   private readonly flights = new Flights<Outcome>();
   private readonly slots: Slots;
+  private overdue = 0;
 
   constructor(
     private readonly renderer: Renderer,
@@ -73,7 +74,7 @@ export class Renders {
     return this.flights.join(flight, client.left, async (abandoned) => {
       const make = (): Promise<Outcome> => this.load(order, abandoned);
       if (!this.cache) return make();
-      const result = await this.cache.once(key, ticket, this.limits.timeoutMs, make);
+      const result = await this.cache.once(key, ticket, { ms: this.limits.timeoutMs, abandoned }, make);
       return "made" in result ? result.made : { entry: result.found };
     });
   }
@@ -82,10 +83,7 @@ export class Renders {
   private load(order: Order, abandoned: AbortSignal): Promise<Outcome> {
     const { original } = order;
     if (!original.remote) return this.inSlot(order, original.read, abandoned);
-    return this.budget.holding(original.id, original.size, async () => {
-      const bytes = await original.read();
-      return this.inSlot(order, async () => bytes, abandoned);
-    });
+    return this.budget.holding(original, (bytes) => this.inSlot(order, async () => bytes, abandoned));
   }
 
   private async inSlot(
@@ -107,11 +105,7 @@ export class Renders {
       decoded: cache?.decoded(original.id),
       keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, ticket)),
     };
-    const { timeoutMs } = this.limits;
-    const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
-    const rendered = await withTimeout(timeoutMs, expired, (signal) =>
-      this.renderer.render(input, spec, new Deadline(signal, startedAt + timeoutMs)),
-    ).finally(release);
+    const rendered = await this.renderInTime(input, spec, release);
 
     const { path } = ticket;
     if ("asItIs" in rendered) {
@@ -130,5 +124,25 @@ export class Renders {
     const entry: Entry = { kind: "render", path, type, note: "", body: blobOf(body) };
     cache?.put(key, entry, ticket);
     return { entry, timings: { queue: startedAt - queuedAt, ...timings } };
+  }
+
+  /**
+   * An encoder cannot be interrupted, so a render may keep its thread past the deadline. Its slot is freed all the
+   * same, for as many such renders as there are slots: the thread pool has room for that many, and no more.
+   */
+  private renderInTime(input: RenderInput, spec: Spec, release: () => void): Promise<Rendered> {
+    const { timeoutMs, concurrency } = this.limits;
+    const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
+    return withTimeout(timeoutMs, expired, async (signal) => {
+      signal.addEventListener("abort", () => {
+        if (++this.overdue <= concurrency) release();
+      });
+      try {
+        return await this.renderer.render(input, spec, new Deadline(signal, performance.now() + timeoutMs));
+      } finally {
+        if (signal.aborted) this.overdue--;
+        release();
+      }
+    });
   }
 }

@@ -32,6 +32,11 @@ export class HttpClient implements Client {
     return this.request.method === "GET";
   }
 
+  get finished(): boolean {
+    // Bun forgets a request's socket when its response ends.
+    return !this.listener?.requestIP(this.request);
+  }
+
   holds(version: Version): boolean {
     return holdsVersion(this.request.headers, version);
   }

@@ -43,11 +43,15 @@ function scopesOf(body: unknown, stripPath: string): PurgeScope[] {
   );
 }
 
-/** People give a file's name, or the path of its URL, perhaps with a query. Dropping too much only costs a render. */
+/** People give a file's name, its URL, or the path of that, perhaps with a query. Dropping too much only costs a render. */
 function readingsOf(text: string, isPrefix: boolean, stripPath: string): string[] {
   const url = /^https?:\/\//i.test(text) ? URL.parse(text) : null;
-  if (url) return [url.href.replace(/#.*/, "")];
-  return [text, unescapeText(text.replace(/\?.*/s, ""))].map((reading) => {
+  if (url) {
+    // A remote image's address, or one of our own URLs. As a prefix, a bare host must not mean every local path.
+    const ours = url.pathname === "/" ? [] : readingsOf(url.pathname, isPrefix, stripPath);
+    return [url.href.replace(/#.*/, ""), ...ours];
+  }
+  return [text, unescapeText(text.replace(/(?!^)\?.*/s, ""))].map((reading) => {
     const path = withoutPrefix(tidyPath(reading), stripPath).normalize();
     return isPrefix && path && reading.endsWith("/") ? `${path}/` : path;
   });

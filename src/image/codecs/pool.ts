@@ -6,6 +6,7 @@ import type { CodecReply, CodecTask, RgbaImage } from "./messages.ts";
 interface Thread {
   worker: Worker;
   port: MessagePort;
+  exited: Promise<unknown>;
   retirement?: Timer;
 }
 
@@ -56,8 +57,9 @@ export class CodecPool {
       this.idle.add(thread);
       return Buffer.from(reply.data.buffer, reply.data.byteOffset, reply.data.length);
     } catch (error) {
-      // After a failure the wasm heap cannot be trusted.
+      // After a failure the wasm heap cannot be trusted. Wasm stops only at its next call, and counts as work till then.
       this.end(thread);
+      await thread.exited;
       throw error;
     } finally {
       thread.worker.off("exit", onExit);
@@ -68,7 +70,7 @@ export class CodecPool {
   private start(): Thread {
     const { port1, port2 } = new MessageChannel();
     const worker = new Worker(this.script, { workerData: port2, transferList: [port2] });
-    const thread = { worker, port: port1 };
+    const thread = { worker, port: port1, exited: new Promise((resolve) => worker.once("exit", resolve)) };
     worker.on("error", () => this.end(thread));
     worker.on("exit", () => this.idle.delete(thread));
     return thread;
