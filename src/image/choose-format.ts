@@ -22,6 +22,9 @@ const ABILITIES: Record<OutputFormat, Abilities> = {
   tiff: { name: "TIFF", longestSide: Infinity, alpha: true, animation: false },
 };
 
+/** The wasm encoder takes seconds for each megapixel, which nobody should wait for unasked. */
+const QUICK_JXL_PIXELS = 2_000_000;
+
 export interface Needs extends Size {
   alpha: boolean;
   animation: boolean;
@@ -37,9 +40,12 @@ export function chooseFormat(spec: Spec, header: Header, needs: Needs, allowed: 
     .slice(0, spec.portable ? 3 : undefined)
     .filter((format) => format === header.type);
   const common: OutputFormat[] = header.type === "svg" ? ["png"] : ["jpeg", "png", "gif"];
+  const offers = (spec.offers ?? []).filter(
+    (format) => format !== "jxl" || needs.width * needs.height <= QUICK_JXL_PIXELS,
+  );
   const candidates = spec.format
     ? [spec.format]
-    : [...(spec.offers ?? []), ...own, ...common, ...allowed].filter((format) => allowed.includes(format));
+    : [...offers, ...own, ...common, ...allowed].filter((format) => allowed.includes(format));
 
   const holding = candidates.filter((format) => holds(ABILITIES[format], needs));
   const moving = holding.filter((format) => !needs.animation || canAnimate(format));

@@ -84,6 +84,13 @@ describe("PREFERRED_FORMATS", async () => {
   });
 });
 
+test("JPEG XL is negotiated only for results that it encodes quickly", async () => {
+  const preferring = await startProxy({ ROOT_PATH: root, PREFERRED_FORMATS: "jxl,webp" });
+  const typeAt = async (width) =>
+    (await preferring.get(`/a.jpg?w=${width}&enlarge`, { Accept: "image/jxl,image/webp" })).type;
+  expect([await typeAt(100), await typeAt(1800)]).toEqual(["image/jxl", "image/webp"]);
+});
+
 test("ALLOWED_OUTPUT_FORMATS binds asked, negotiated and default formats, but not originals", async () => {
   const strict = await startProxy({ ROOT_PATH: root, ALLOWED_OUTPUT_FORMATS: "JPG,webp" });
   const refused = await strict.get("/a.jpg?format=avif");
