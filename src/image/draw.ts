@@ -4,16 +4,17 @@ import type { CodecPool } from "./codecs/pool.ts";
 import type { Deadline } from "./deadline.ts";
 import { effectSteps, flatten, type Step } from "./effects.ts";
 import type { Picture } from "./encode.ts";
-import type { OutputFormat } from "./formats.ts";
-import { findPosition, pad, shape, trim } from "./geometry.ts";
+import type { ImageType, OutputFormat } from "./formats.ts";
+import { cutOut, findPosition, pad, shape, trim } from "./geometry.ts";
 import { checkOutput, checkSource } from "./limits.ts";
 import { watermarkStep } from "./overlay.ts";
 import { open, type Pixels, toPixels } from "./pixels.ts";
-import { type Plan, plan, planRegion, sameSize, turned } from "./plan.ts";
+import { forSource, type Plan, plan, planCut, planRegion, sameSize, turned } from "./plan.ts";
 import type { Header } from "./probe.ts";
 import type { RenderSettings } from "./settings.ts";
 import type { SourceImage } from "./source-image.ts";
-import type { Region, Size, Spec } from "./spec.ts";
+import type { Size, Spec } from "./spec.ts";
+import { sharp } from "./vips.ts";
 
 export interface DrawTools {
   settings: RenderSettings;
@@ -26,20 +27,21 @@ export interface Drawing extends Picture {
   unchanged: boolean;
 }
 
+const TYPES_WITH_ORIENTATION: ImageType[] = ["jpeg", "png", "webp", "tiff"];
 const FORMATS_WITH_PROFILES: OutputFormat[] = ["jpeg", "png", "webp", "avif", "tiff"];
 
 /** Takes a source through every step but encoding. */
 export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): Promise<Drawing> {
   const { settings, deadline } = tools;
   const header = await source.header();
+  const spec = forSource(header, asked, asked.ignoreOrientation ? await orientationOf(source) : undefined);
   // A vector has no size of its own to stay within.
-  const spec = header.type === "svg" ? { ...asked, enlarge: true } : asked;
+  if (header.type === "svg") spec.enlarge = true;
   const wantsAnimation = !spec.firstFrame && (!spec.format || canAnimate(spec.format));
   const frameCount = wantsAnimation ? header.frames : 1;
   checkSource(header, frameCount, settings.limits);
 
-  const region = planRegion(header, spec);
-  const { frames, size } = await load(source, header, region, frameCount, spec, tools);
+  const { frames, size } = await load(source, header, frameCount, spec, tools);
   const first = frames[0] as Pixels;
   let layout = plan(size, spec);
   checkOutput(layout, frameCount, settings.limits);
@@ -61,11 +63,11 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
   const keepsProfile = spec.keepIcc && !gainsColours && kept.length === 1 && FORMATS_WITH_PROFILES.includes(format);
 
   const toSrgb: Step = (frame) => (header.profile && !keepsProfile ? open(frame, header.profile) : undefined);
+  const padding: Step = (frame) => pad(frame, layout, spec);
   const steps: Step[] = [
     (frame) => shape(frame, layout, spec),
     toSrgb,
-    (frame) => pad(frame, layout, spec),
-    ...effectSteps(spec),
+    ...(spec.padLast ? [...effectSteps(spec), padding] : [padding, ...effectSteps(spec)]),
     ...(await overlaySteps(spec, layout, settings)),
     (frame) => (format === "jpeg" ? flatten(frame, spec.background) : undefined),
   ];
@@ -84,24 +86,34 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
   return { frames: drawn as Picture["frames"], format, header, profile, unchanged };
 }
 
+/** The EXIF orientation that decoding applies. */
+async function orientationOf(source: SourceImage): Promise<number | undefined> {
+  const { header, bytes } = await source.probed();
+  if (!TYPES_WITH_ORIENTATION.includes(header.type)) return undefined;
+  return (await sharp(bytes, { limitInputPixels: false, failOn: "error" }).metadata()).orientation;
+}
+
 /** Decodes the region no larger than the result needs. `size` is what the frames stand for, in source pixels. */
 async function load(
   source: SourceImage,
   header: Header,
-  region: Region,
   frameCount: number,
   spec: Spec,
   { settings, deadline }: DrawTools,
 ): Promise<{ frames: Pixels[]; size: Size }> {
+  const needsPixels = spec.trim !== undefined || typeof spec.cut?.position === "string";
+  const region = needsPixels ? planRegion(header, spec) : planCut(planRegion(header, spec), spec);
   const layout = plan(region, spec);
   const wanted = turned(layout.scaled, spec);
   const vector = header.type === "svg";
   if (vector) checkSource(wanted, 1, { ...settings.limits, maxSourcePixels: settings.limits.maxOutputPixels });
   const request = { region, frames: frameCount, kernel: spec.kernel };
 
-  if (spec.trim) {
-    const sharpest = vector && wanted.width > region.width && spec.fit !== "fill" ? wanted : region;
-    const frames = await trim(await source.decode({ ...request, size: sharpest }), spec.trim, deadline);
+  if (needsPixels) {
+    const scalesFreely = vector && spec.fit !== "fill" && !spec.stretch && !spec.cut;
+    const sharpest = scalesFreely && wanted.width > region.width ? wanted : region;
+    const decoded = await source.decode({ ...request, size: sharpest });
+    const frames = await cutOut(spec.trim ? await trim(decoded, spec.trim, deadline) : decoded, spec);
     return { frames, size: frames[0] as Pixels };
   }
   checkOutput(layout, frameCount, settings.limits);

@@ -1,5 +1,6 @@
 import { open, type Pixels, vipsColour, WHITE } from "./pixels.ts";
-import type { Colour, Spec } from "./spec.ts";
+import { clamp } from "./plan.ts";
+import { type Colour, MAX_BLUR, type Spec } from "./spec.ts";
 import type { Sharp } from "./vips.ts";
 
 /** One pass over a frame, or nothing where it has no work. sharp fixes the order within a pass, so each has its own. */
@@ -10,7 +11,7 @@ const SMALLEST_BLUR = 0.3;
 const LARGEST_VIPS_GAMMA = 3;
 
 export function effectSteps(spec: Spec): Step[] {
-  const { brightness = 1, saturation = 1, hue = 0, contrast, gamma, blur, sharpen } = spec;
+  const { brightness = 1, saturation = 1, hue = 0, contrast, gamma, blur = 0, relativeBlur = 0, sharpen } = spec;
   const steps: Step[] = [];
   if (spec.flatten) steps.push((frame) => flatten(frame, spec.background));
   if (brightness !== 1 || saturation !== 1 || hue !== 0) {
@@ -20,7 +21,10 @@ export function effectSteps(spec: Spec): Step[] {
   if (gamma !== undefined) steps.push(...gammaSteps(gamma));
   // sharp's own greyscale drops alpha from raw output.
   if (spec.grayscale) steps.push((frame) => open(frame).recomb([REC_709_LUMA, REC_709_LUMA, REC_709_LUMA]));
-  if (blur) steps.push((frame) => open(frame).blur(Math.max(blur, SMALLEST_BLUR)));
+  if (blur || relativeBlur) {
+    const sigma = ({ width, height }: Pixels): number => blur + relativeBlur * Math.hypot(width, height);
+    steps.push((frame) => open(frame).blur(clamp(sigma(frame), SMALLEST_BLUR, MAX_BLUR)));
+  }
   if (sharpen) steps.push((frame) => open(frame).sharpen({ sigma: Math.max(sharpen, 0.01) }));
   return steps;
 }

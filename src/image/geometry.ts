@@ -1,8 +1,10 @@
 import type { Deadline } from "./deadline.ts";
 import { open, type Pixels, resizeTo, TRANSPARENT, toPixels, vipsColour, WHITE } from "./pixels.ts";
-import { type Plan, sameSize, scale, turned } from "./plan.ts";
-import { CENTRE, type Point, type Region, type Spec, type Strategy } from "./spec.ts";
+import { type Plan, planCut, sameSize, scale, turned } from "./plan.ts";
+import { CENTRE, type Point, type Region, type Size, type Spec, type Strategy } from "./spec.ts";
 import type { Sharp } from "./vips.ts";
+
+const SEARCH_SIDE = 512;
 
 /** Cuts off the plain border. An animation keeps whatever any of its frames uses. */
 export async function trim(frames: Pixels[], rule: NonNullable<Spec["trim"]>, deadline: Deadline): Promise<Pixels[]> {
@@ -26,9 +28,31 @@ export async function trim(frames: Pixels[], rule: NonNullable<Spec["trim"]>, de
   const top = Math.min(...boxes.map((box) => box.top));
   const width = Math.max(...boxes.map((box) => box.left + box.width)) - left;
   const height = Math.max(...boxes.map((box) => box.top + box.height)) - top;
-  const trimmed: Pixels[] = [];
-  for (const frame of frames) trimmed.push(await toPixels(open(frame).extract({ left, top, width, height })));
-  return trimmed;
+  return regionOf(frames, { left, top, width, height });
+}
+
+/** Applies `cut` to decoded frames, for when it depends on what they show. */
+export async function cutOut(frames: Pixels[], spec: Spec): Promise<Pixels[]> {
+  const first = frames[0] as Pixels;
+  const whole = { left: 0, top: 0, width: first.width, height: first.height };
+  const strategy = spec.cut?.position;
+  if (typeof strategy !== "string") return spec.cut ? regionOf(frames, planCut(whole, spec)) : frames;
+
+  const ratio = Math.min(1, SEARCH_SIDE / Math.max(whole.width, whole.height));
+  const scaled = scale(turned(whole, spec), ratio);
+  const part = scale(turned(planCut(whole, spec), spec), ratio);
+  // sharp searches along one axis only.
+  const along = (output: Size): Promise<Point> =>
+    findPosition(first, { scaled, crop: { left: 0, top: 0, ...output }, output }, spec, strategy);
+  const { x } = await along({ ...scaled, width: part.width });
+  const { y } = await along({ ...scaled, height: part.height });
+  return regionOf(frames, planCut(whole, { ...spec, cut: { ...spec.cut, position: { x, y } } }));
+}
+
+async function regionOf(frames: Pixels[], region: Region): Promise<Pixels[]> {
+  const parts: Pixels[] = [];
+  for (const frame of frames) parts.push(await toPixels(open(frame).extract(region)));
+  return parts;
 }
 
 function isPlain({ data, channels }: Pixels): boolean {
