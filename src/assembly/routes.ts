@@ -7,21 +7,14 @@ import { fitted } from "../image/overlay.ts";
 import type { RenderSettings } from "../image/settings.ts";
 import { fixedSource } from "../sources/fixed.ts";
 import type { Folder } from "../sources/folder.ts";
-import { NativeDialect } from "../urls/native.ts";
+import { buildDialect } from "./dialects.ts";
 import { buildMounts, buildWebSources } from "./sources.ts";
 
 export async function buildRoutes(config: Config, rendering: RenderSettings, root: Folder): Promise<Routes> {
-  const { settings, presets, watermarks, card } = config;
+  const { settings, watermarks, card } = config;
   await checkOverlays(config);
   return new Routes({
-    dialect: new NativeDialect({
-      stripPath: settings.STRIP_PATH ?? "",
-      signingKeys: settings.SIGNING_KEYS ?? [],
-      presets,
-      presetsOnly: settings.PRESETS_ONLY,
-      cards: card !== undefined,
-      exif: settings.ENABLE_EXIF,
-    }),
+    dialect: buildDialect(config),
     access: {
       requireSignature: settings.REQUIRE_SIGNATURE,
       presetsOnly: settings.PRESETS_ONLY,

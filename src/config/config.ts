@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { ConfigError, messageOf } from "../errors.ts";
 import type { LogLevel } from "../telemetry/log.ts";
 import { VERSION } from "../version.ts";
+import { anyDialectSigns, dialectConflicts, dialectWarnings, type ImgproxyConfig, readImgproxy } from "./dialects.ts";
 import { type Environment, readSettings, tidyEnvironment, unknownSettings } from "./environment.ts";
 import { type FileConfig, readConfigFile } from "./file.ts";
 import { type Bucket, bucketOf } from "./s3.ts";
@@ -17,6 +18,7 @@ export type Settings = SettingValues & { [Name in Derived]: NonNullable<SettingV
 export interface Config extends FileConfig {
   settings: Settings;
   sharedBucket?: Bucket;
+  imgproxy: ImgproxyConfig;
   /** False where the root was left at its default and images come from elsewhere. */
   needsRoot: boolean;
   /** Things that are probably mistakes, but do not stop the start. */
@@ -30,16 +32,17 @@ export function loadConfig(given: Environment): Config {
   const file: FileConfig = settings.CONFIG
     ? readConfigFile(settings.CONFIG, environment)
     : { sources: [], presets: new Map(), watermarks: new Map() };
-  const conflicts = conflictsIn(settings, file);
+  const imgproxy = readImgproxy(settings, environment);
+  const takesSignatures = settings.SIGNING_KEYS !== undefined || anyDialectSigns(settings, imgproxy);
+  const conflicts = [...conflictsIn(settings, file, takesSignatures), ...dialectConflicts(settings, imgproxy)];
   if (conflicts.length > 0) throw new ConfigError(conflicts.join("\n"));
-  const otherSources =
-    settings.FALLBACK_IMAGE_URL || settings.ALLOWED_ORIGINS || settings.SIGNING_KEYS || file.sources[0];
+  const otherSources = settings.FALLBACK_IMAGE_URL || settings.ALLOWED_ORIGINS || takesSignatures || file.sources[0];
   const needsRoot = Boolean(environment[`${PREFIX}ROOT_PATH`]) || !otherSources;
-  const warnings = warningsAbout(settings, environment);
+  const warnings = [...warningsAbout(settings, environment), ...dialectWarnings(settings, imgproxy, environment)];
   if (needsRoot && !isFolder(settings.ROOT_PATH)) {
     warnings.push(`${PREFIX}ROOT_PATH: ${settings.ROOT_PATH} is not a folder; /readyz answers 503 until it is`);
   }
-  return { ...file, settings, sharedBucket: sharedBucket(settings, environment), needsRoot, warnings };
+  return { ...file, settings, imgproxy, sharedBucket: sharedBucket(settings, environment), needsRoot, warnings };
 }
 
 /** The settings alone, with the defaults that depend on the machine or on each other filled in. */
@@ -66,9 +69,9 @@ function rustLogLevel(filter = ""): LogLevel | undefined {
   return logLevel.read(level ?? "");
 }
 
-function conflictsIn(settings: Settings, file: FileConfig): string[] {
+function conflictsIn(settings: Settings, file: FileConfig, takesSignatures: boolean): string[] {
   const problems: string[] = [];
-  if (settings.REQUIRE_SIGNATURE && !settings.SIGNING_KEYS)
+  if (settings.REQUIRE_SIGNATURE && !takesSignatures)
     problems.push(`${PREFIX}REQUIRE_SIGNATURE needs ${PREFIX}SIGNING_KEYS`);
   if (settings.PRESETS_ONLY && file.presets.size === 0)
     problems.push(`${PREFIX}PRESETS_ONLY needs [presets] in the file named by ${PREFIX}CONFIG`);

@@ -1,6 +1,7 @@
 import { OUTPUT_FORMATS } from "../image/formats.ts";
 import { KERNELS, MAX_SIDE } from "../image/spec.ts";
 import { LOG_FORMATS } from "../telemetry/log.ts";
+import { dialectMount } from "../urls/dialects/names.ts";
 import { oneOf, type Reader, whole } from "../urls/values.ts";
 import * as read from "./values.ts";
 
@@ -173,6 +174,13 @@ export const SETTING_GROUPS = {
       secret,
     ),
     ADMIN_BIND_ADDRESS: optional(read.bindAddress, "Moves /metrics and /_admin to an address of their own."),
+  },
+  Dialects: {
+    DIALECTS: optional(
+      read.list(dialectMount),
+      "Other URL syntaxes to answer: imgproxy, cloudflare, next, ipx, libpixel, laravel. NAME=/PATH moves one. imgproxy also reads IMGPROXY_KEY, IMGPROXY_SALT, IMGPROXY_SIGNATURE_SIZE and IMGPROXY_BASE_URL, with no prefix.",
+    ),
+    LIBPIXEL_SECRET: optional(read.someText, "The secret that LibPixel URLs are signed with.", secret),
   },
 };
 

@@ -1,0 +1,37 @@
+import type { Config } from "../config/config.ts";
+import type { Dialect } from "../urls/ask.ts";
+import { CloudflareDialect } from "../urls/dialects/cloudflare.ts";
+import { ImgproxyDialect } from "../urls/dialects/imgproxy.ts";
+import { IpxDialect } from "../urls/dialects/ipx.ts";
+import { LaravelDialect } from "../urls/dialects/laravel.ts";
+import { LibPixelDialect } from "../urls/dialects/libpixel.ts";
+import { type ForeignDialect, MountedDialects } from "../urls/dialects/mounted.ts";
+import type { DialectName } from "../urls/dialects/names.ts";
+import { NextDialect } from "../urls/dialects/next.ts";
+import { NativeDialect } from "../urls/native.ts";
+
+/** Our own syntax, with the configured dialects in front of it if there are any. */
+export function buildDialect({ settings, presets, card, imgproxy }: Config): Dialect {
+  const stripPath = settings.STRIP_PATH ?? "";
+  const native = new NativeDialect({
+    stripPath,
+    signingKeys: settings.SIGNING_KEYS ?? [],
+    presets,
+    presetsOnly: settings.PRESETS_ONLY,
+    cards: card !== undefined,
+    exif: settings.ENABLE_EXIF,
+  });
+  if (!settings.DIALECTS) return native;
+
+  const barePresets = settings.PRESETS_ONLY ? new Set(presets.keys()) : undefined;
+  const dialects: Record<DialectName, ForeignDialect> = {
+    imgproxy: new ImgproxyDialect({ ...imgproxy, stripPath, barePresets }, native),
+    cloudflare: new CloudflareDialect(stripPath),
+    next: new NextDialect(stripPath),
+    ipx: new IpxDialect(stripPath),
+    libpixel: new LibPixelDialect(stripPath, settings.LIBPIXEL_SECRET),
+    laravel: new LaravelDialect(stripPath),
+  };
+  const mounts = settings.DIALECTS.map(({ name, path }) => ({ path, dialect: dialects[name] }));
+  return new MountedDialects(mounts, native, { stripPath, limitsSizes: settings.ALLOWED_SIZES !== undefined });
+}

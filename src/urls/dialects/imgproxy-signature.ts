@@ -1,0 +1,28 @@
+import { createHmac } from "node:crypto";
+import { sameSecret } from "../../access/signature.ts";
+
+export interface ImgproxyKeys {
+  pairs: { key: Buffer; salt: Buffer }[];
+  /** The bytes of the HMAC that a signature holds. */
+  size: number;
+}
+
+/** Whether any key signed the path, as it arrived or as it was before a proxy tidied it. */
+export function isSignedPath(signature: string, path: string, { pairs, size }: ImgproxyKeys): boolean {
+  return [...new Set([path, repaired(path)])].some((text) =>
+    pairs.some(({ key, salt }) => {
+      const digest = createHmac("sha256", key).update(salt).update(text).digest();
+      return sameSecret(signature, digest.subarray(0, size).toString("base64url"));
+    }),
+  );
+}
+
+/** Undoes escaped colons in the options, and merged slashes after the source's scheme. */
+export function repaired(path: string): string {
+  const at = `${path}/plain/`.indexOf("/plain/");
+  const source = path
+    .slice(at)
+    .replace(/^\/plain\/local:\/(?!\/)/, "/plain/local:///")
+    .replace(/^(\/plain\/[a-z][a-z\d+.-]*):\/(?!\/)/i, "$1://");
+  return path.slice(0, at).replace(/%3A/gi, ":") + source;
+}

@@ -1,0 +1,58 @@
+import { badOption } from "../../errors.ts";
+import type { Colour, Spec } from "../../image/spec.ts";
+import type { Ask } from "../ask.ts";
+import { imagePath, type UrlParts } from "../text.ts";
+import {
+  commaPairs,
+  formatNamed,
+  Given,
+  named,
+  positiveSide,
+  qualityLevel,
+  SHORT_NAMES,
+  startsWithPairs,
+} from "./given.ts";
+import type { ForeignDialect } from "./mounted.ts";
+import { missingSource, optionsAndSource } from "./source.ts";
+
+const DEFAULT_QUALITY = 85;
+const WHITE: Colour = [255, 255, 255, 255];
+
+const fits = named<Spec>({
+  scaledown: {},
+  scale: { enlarge: true },
+  cover: { fit: "cover", enlarge: true },
+  contain: { fit: "contain", enlarge: true, background: WHITE },
+  crop: { fit: "none", extend: {}, background: WHITE },
+});
+
+/** The Laravel package aaronfrancis/imgproxy: `/w=400,f=webp/SOURCE_NAME/PATH`. It ignores unknown options. */
+export class LaravelDialect implements ForeignDialect {
+  constructor(private readonly stripPath: string) {}
+
+  claims({ path }: UrlParts): boolean {
+    return startsWithPairs(path);
+  }
+
+  parse({ path }: UrlParts): Ask {
+    if (!startsWithPairs(path)) throw missingSource("/NAME=VALUE,NAME=VALUE/SOURCE_NAME/PATH");
+    const [options, source] = optionsAndSource(path);
+    const given = new Given(commaPairs(options), SHORT_NAMES);
+    const width = given.read("width", positiveSide);
+    const height = given.read("height", positiveSide);
+    const fit = given.read("fit", fits);
+    if (fit?.fit === "none" && !width !== !height) throw badOption("fit", "crop", "both a width and a height with it");
+    return {
+      source: { path: imagePath(source, this.stripPath) },
+      spec: {
+        ...fit,
+        width,
+        height,
+        quality: given.read("quality", qualityLevel) ?? DEFAULT_QUALITY,
+        format: formatNamed(given.text("format")),
+      },
+      revision: given.text("v"),
+      looseOption: given.first ?? "quality",
+    };
+  }
+}

@@ -1,0 +1,35 @@
+import { ProxyError } from "../../errors.ts";
+import { type ImageType, typeOfExtension } from "../../image/formats.ts";
+import type { Ask } from "../ask.ts";
+import { imagePath, unescapeText } from "../text.ts";
+
+type Source = Ask["source"];
+
+export const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\//i;
+
+/** Puts back the slash that Traefik and nginx take from `https://` in a path. */
+export function withBothSlashes(url: string): string {
+  return url.replace(/^([a-z][a-z\d+.-]*):\/(?!\/)/i, "$1://");
+}
+
+/** Splits `/OPTIONS/SOURCE`. Both stay escaped. */
+export function optionsAndSource(path: string): [options: string, source: string] {
+  const [, options = "", source = ""] = /^\/*([^/]*)\/*(.*)$/s.exec(path) ?? [];
+  return [options, source];
+}
+
+export function missingSource(shape: string): ProxyError {
+  return new ProxyError("bad_request", `The URL names no source image: expected ${shape}`);
+}
+
+/** A source as it would stand in a link: a whole URL, or one of our paths, still escaped. */
+export function linkedSource(link: string, stripPath: string): Source {
+  const text = /^https?%3A/i.test(link) ? unescapeText(link) : link;
+  return HAS_SCHEME.test(text) ? { url: withBothSlashes(text) } : { path: imagePath(text, stripPath) };
+}
+
+/** Going by its name. Good for choosing a default, and for nothing else: the bytes decide the type. */
+export function likelyType(source: Source): ImageType | undefined {
+  const name = "path" in source ? source.path : "url" in source ? source.url.replace(/[?#].*/s, "") : "";
+  return typeOfExtension(name.slice(name.lastIndexOf(".") + 1));
+}
