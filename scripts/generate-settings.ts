@@ -1,4 +1,4 @@
-// Writes .env.template and the tables of docs/configuration.md from the settings table. With --check it only compares.
+// Writes .env.template, deploy/settings.env and the tables of docs/configuration.md from the settings table. With --check it only compares.
 import { join } from "node:path";
 import { PREFIX, SETTING_GROUPS, type Setting } from "../src/config/settings.ts";
 
@@ -32,7 +32,17 @@ async function page(): Promise<string> {
   return `${introduction}${MARK}\n\n${sections.join("\n\n")}\n`;
 }
 
-for (const [path, text] of Object.entries({ ".env.template": template(), "docs/configuration.md": await page() })) {
+function names(): string {
+  const lines = groups.flatMap(({ settings }) => settings.map(([name]) => PREFIX + name));
+  return `${["# Names only: Compose takes each value from your shell or .env, and leaves the name out if neither has it.", ...lines].join("\n")}\n`;
+}
+
+const generated = {
+  ".env.template": template(),
+  "deploy/settings.env": names(),
+  "docs/configuration.md": await page(),
+};
+for (const [path, text] of Object.entries(generated)) {
   if (!process.argv.includes("--check")) {
     await Bun.write(inProject(path), text);
   } else if ((await Bun.file(inProject(path)).text()) !== text) {
