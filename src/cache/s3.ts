@@ -48,13 +48,22 @@ export class S3Store implements SharedStore {
       const { contents = [], isTruncated = false } = await inTime(this.client.list({ prefix, startAfter }));
       const names = contents.map(({ key }) => key).filter((name) => ENTRY_NAME.test(name));
       for (let at = 0; at < names.length; at += DELETES_AT_ONCE) {
-        await inTime(Promise.all(names.slice(at, at + DELETES_AT_ONCE).map((name) => this.client.delete(name))));
+        await inTime(Promise.all(names.slice(at, at + DELETES_AT_ONCE).map((name) => this.delete(name))));
       }
       count += names.length;
       startAfter = contents.at(-1)?.key;
       more = isTruncated && contents.length > 0;
     }
     return count;
+  }
+
+  /** Some servers report a failure when two deletions empty the same folder. */
+  private async delete(name: string): Promise<void> {
+    try {
+      await this.client.delete(name);
+    } catch (error) {
+      if (await this.client.exists(name)) throw error;
+    }
   }
 
   private nameOf(path: string, key: string): string {

@@ -1,0 +1,58 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { ByteBudget } from "../../src/delivery/budget.ts";
+import { Renders } from "../../src/delivery/renders.ts";
+import { CodecPool } from "../../src/image/codecs/pool.ts";
+import { Metrics } from "../../src/telemetry/metrics.ts";
+import { atEnd } from "../support/cleanup.ts";
+import { tempFolder, writeFiles } from "../support/files.ts";
+import { PROJECT } from "../support/needs.ts";
+
+const IMAGE = { data: new Uint8Array(8 * 8 * 4).fill(255), width: 8, height: 8 };
+const REAL_WORKER = `import ${JSON.stringify(join(PROJECT, "src/image/codecs/worker.ts"))};`;
+const onTask = (code) => `require("node:worker_threads").workerData.on("message", () => { ${code} });`;
+
+function poolOf(script) {
+  const folder = tempFolder({ "worker.js": script });
+  const pool = new CodecPool(join(folder, "worker.js"));
+  atEnd(() => pool.close());
+  const encode = () => pool.encodeJxl(IMAGE, 75, 1, new AbortController().signal);
+  return { encode, mend: () => writeFiles(folder, { "worker.js": REAL_WORKER }) };
+}
+
+test.each([
+  ["throws", onTask('throw new Error("crash")')],
+  ["exits", onTask("process.exit(1)")],
+  ["cannot start", 'throw new Error("crash")'],
+])("a Worker that %s fails its own task only, and is replaced", async (_, script) => {
+  const { encode, mend } = poolOf(script);
+  await expect(encode()).rejects.toThrow("the codec stopped unexpectedly");
+  mend();
+  expect([...(await encode()).subarray(0, 2)]).toEqual([0xff, 0x0a]);
+});
+
+test("a Worker whose wasm failed is not used again", async () => {
+  const pool = new CodecPool();
+  atEnd(() => pool.close());
+  const { signal } = new AbortController();
+  const file = await pool.encodeJxl(IMAGE, 100, 1, signal);
+  await expect(pool.decode("jxl", file.subarray(0, 12), IMAGE, signal)).rejects.toThrow();
+  expect([...new Set((await pool.decode("jxl", file, IMAGE, signal)).data)]).toEqual([255]);
+});
+
+test("renders that cannot be stopped never take more than twice CONCURRENCY threads", async () => {
+  const running = [];
+  const renderer = { render: () => new Promise((finish) => running.push(finish)) };
+  const limits = { concurrency: 1, queueSize: 5, timeoutMs: 10, maxSourceBytes: 1 };
+  const renders = new Renders(renderer, undefined, limits, new ByteBudget(1), new Metrics("test"));
+  const client = { left: new AbortController().signal, willWait() {} };
+  const [first, second, third] = ["a", "b", "c"].map((key) =>
+    renders.get({ key, original: { size: 1 }, ticket: { generation: 0 } }, client).catch(({ code }) => code),
+  );
+  expect([await first, await second]).toEqual(["render_timeout", "render_timeout"]);
+  await Bun.sleep(50);
+  expect(running).toHaveLength(2);
+  running[1]({ asItIs: true });
+  expect(await third).toBe("render_timeout");
+  expect(running).toHaveLength(3);
+});

@@ -1,0 +1,71 @@
+import { connect, createServer } from "node:net";
+import { atEnd } from "./cleanup.ts";
+
+/** A TCP server on loopback. `cut` breaks every connection that it has. */
+async function startTcp(onSocket) {
+  const sockets = new Set();
+  const server = createServer((socket) => {
+    sockets.add(socket);
+    socket.on("error", () => {}).on("close", () => sockets.delete(socket));
+    onSocket(socket);
+  });
+  await new Promise((done) => server.listen(0, "127.0.0.1", done));
+  const cut = () => {
+    for (const socket of sockets) socket.destroy();
+  };
+  atEnd(() => {
+    cut();
+    server.close();
+  });
+  return { port: server.address().port, cut };
+}
+
+/** An origin that may break HTTP: `scripts` maps paths to functions of the socket, and may be changed at any time. */
+export async function startRawOrigin(scripts = {}) {
+  const { port } = await startTcp((socket) =>
+    socket.once("data", (request) => scripts[request.toString().split(" ")[1].slice(1)](socket)),
+  );
+  return { url: `http://127.0.0.1:${port}`, scripts };
+}
+
+export function responseHead(status, ...lines) {
+  return [`HTTP/1.1 ${status} Whatever`, "Connection: close", ...lines, "", ""].join("\r\n");
+}
+
+/** A way to a loopback port that can be cut for those who use it, and for nobody else. */
+export async function startLink(target) {
+  let open = true;
+  const { port, cut } = await startTcp((socket) => {
+    if (!open) return socket.destroy();
+    const onward = connect(target, "127.0.0.1").on("error", () => socket.destroy());
+    socket.on("close", () => onward.destroy());
+    socket.pipe(onward).pipe(socket);
+  });
+  return {
+    port,
+    cut() {
+      open = false;
+      cut();
+    },
+    mend() {
+      open = true;
+    },
+  };
+}
+
+/** Sends a GET, and stops reading after the headers of the answer. */
+export function stalledReader(url, path) {
+  const socket = connect(Number(new URL(url).port), "127.0.0.1");
+  atEnd(() => socket.destroy());
+  socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`);
+  return new Promise((done, fail) => {
+    let start = "";
+    const look = (piece) => {
+      start += piece.toString("latin1");
+      if (!start.includes("\r\n\r\n")) return;
+      socket.pause().off("data", look);
+      done({ socket, status: Number(start.slice(9, 12)) });
+    };
+    socket.on("error", fail).on("data", look);
+  });
+}
