@@ -35,7 +35,8 @@ for package in "$tarball" "git+file://$root"; do
   with_node_only node use-exports.mjs "$work/photos"
 
   echo "Installing $package globally, with no install scripts"
-  install --global --prefix "$project/global" --ignore-scripts "$package"
+  # Without --install-links, npm links a git package that has a `build` script to a clone that it then deletes.
+  install --global --prefix "$project/global" --install-links --ignore-scripts "$package"
   with_node_only node use-command.mjs "$project/global/bin/image-proxy" "$work/photos"
 
   cd "$work"

@@ -104,7 +104,10 @@ export interface Spec extends Placement {
     height?: number;
     /** Stretch, with a missing side being the picture's own times this. */
     stretch?: Point;
-    /** The pixel ratio within the size, `offset` and `padding`. It gives way where the picture would be enlarged. */
+    /**
+     * The pixel ratio within the size, `offset` and `padding`. It gives way where the picture would be enlarged.
+     * It counts only with those two, `extend`, `clip` or `auto`.
+     */
     density?: number;
     /** First shrink the box until the whole source could fill it, however little of the source is kept. */
     boxWithinSource?: boolean;

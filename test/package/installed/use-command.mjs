@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 
@@ -42,9 +42,10 @@ try {
 
   const formats = ["jpeg", "png", "webp", "avif", "jxl", "gif", "tiff"];
   for (const format of formats) {
-    const name = `encoded-${process.pid}.${format}`;
+    const name = `encoded.${format}`;
     writeFileSync(join(folder, name), await get(`/mountains.jpg?w=90&format=${format}`, `image/${format}`));
     assert.deepEqual(await pngSize(`/${name}?w=45&format=png`), [45, 30], format);
+    rmSync(join(folder, name));
   }
   if (existsSync(join(folder, "sample.heic"))) {
     assert.equal((await pngSize("/sample.heic?w=32&format=png"))[0], 32);
