@@ -20,7 +20,9 @@ function readEnvFile(path: string): Environment {
     .split("\n")
     .findIndex((line) => /^\W*IMAGE_PROXY_/i.test(line) && !/^\s*(#|(export\s+)?\w+\s*=)/.test(line));
   if (stray !== -1) throw new ConfigError(`${path}: line ${stray + 1} is not of the form NAME=value`);
-  return parseEnv(text) as Environment;
+  // parseEnv ends a bare value at any #, which would shorten a key; Compose ends it only at one after a space.
+  const parsed = parseEnv(text.replace(/(?<=[^\s"'])#/g, "\ufffd"));
+  return Object.fromEntries(Object.entries(parsed).map(([name, value]) => [name, value?.replaceAll("\ufffd", "#")]));
 }
 
 /** Undoes what `.env` files pick up on their way through Docker and Compose: a BOM, carriage returns, spaces, quotes. */

@@ -17,6 +17,7 @@ export interface NativeRules {
 }
 
 const BESIDE_A_PRESET: OptionName[] = ["preset", "download", "src", "sig", "exp"];
+const LARGEST_FIXED_DPR = 3;
 const TRIM_THRESHOLD = 10;
 
 /** Our own syntax: a path, and options in the query. */
@@ -38,8 +39,9 @@ export class NativeDialect implements Dialect {
     if (options.src !== undefined && path !== "" && !backdrop)
       throw badOption("src", options.src, "src only on the path /");
 
-    // Fractions would give every client its own render of each preset.
-    const dpr = options.dpr ?? (rules.presetsOnly ? Math.ceil(hints.dpr ?? 1) : hints.dpr) ?? 1;
+    // The hint is not signed, so where URLs are fixed it picks among a few renders, not among thousands.
+    const fixed = rules.presetsOnly || signed;
+    const dpr = options.dpr ?? (fixed ? Math.min(Math.ceil(hints.dpr ?? 1), LARGEST_FIXED_DPR) : hints.dpr) ?? 1;
     const spec: Spec = { ...pictureOf(options), ...sizeOf(options, dpr, hints.width) };
     spec.facts = FACTS.filter((fact) => options[fact] ?? (options.meta && (fact !== "exif" || rules.exif)));
     if (card) {

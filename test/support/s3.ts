@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { expect } from "vitest";
+import { vi } from "vitest";
 import { atEnd } from "./cleanup.ts";
 import { tempFolder } from "./files.ts";
 import { PROJECT } from "./needs.ts";
@@ -32,14 +32,7 @@ export async function startS3({
   };
   atEnd(stop);
   const endpoint = `http://127.0.0.1:${port}`;
-  await expect
-    .poll(() =>
-      fetch(endpoint).then(
-        () => true,
-        () => false,
-      ),
-    )
-    .toBe(true);
+  await vi.waitFor(() => fetch(endpoint), { timeout: 30_000, interval: 25 });
 
   const keys = { accessKeyId: "S3RVER", secretAccessKey: "S3RVER" };
   return {
