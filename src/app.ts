@@ -42,14 +42,11 @@ export async function createApp(config: Config): Promise<App> {
   const cache = await buildCache(config, metrics, log);
   const renderer = new Renderer(rendering);
   const delivery = buildDelivery(settings, renderer, cache, metrics, log);
-  const images = new ImageHandler(
-    routes,
-    delivery,
-    cache,
-    imageRulesOf(settings),
-    new Outcomes(metrics.requests, log),
-    log,
-  );
+  const signedMounts = (settings.DIALECTS ?? [])
+    .filter(({ name }) => name === "imgproxy")
+    .map(({ path }) => path && `/${path}`);
+  const outcomes = new Outcomes(metrics.requests, log, signedMounts);
+  const images = new ImageHandler(routes, delivery, cache, imageRulesOf(settings), outcomes, log);
   metrics.gauge("image_requests_in_flight", "Image requests that are being worked on", () => images.inFlight);
 
   let draining = false;

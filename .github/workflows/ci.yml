@@ -19,7 +19,8 @@ jobs:
     # .ci/run installs the programs that the tests drive by their Debian names. On Ubuntu, chromium is a snap.
     container:
       image: node:22-bookworm
-      options: --init --shm-size=1g
+      # Some tests mount a small disk, or hide the fonts, in a namespace of their own.
+      options: --init --shm-size=1g --privileged
     env:
       # The corpus of third-party images is not in the repository. Any other skipped test fails the run.
       ALLOW_MISSING_CORPUS: "1"

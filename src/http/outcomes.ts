@@ -26,7 +26,7 @@ export class Outcomes {
     private readonly metrics: RequestMetrics,
     private readonly log: Log,
     /** Where a dialect has its signature in the path: `/_imgproxy`, or empty for the root. */
-    private readonly signedMounts: readonly string[] = ["/_imgproxy"],
+    private readonly signedMounts: readonly string[],
   ) {}
 
   seriesOfAnswer({ kind, type, remote, cache, timings, warning }: Answer): Series {

@@ -93,9 +93,10 @@ function checkedJpeg(file: Buffer): Jpeg {
 
 async function readable(type: ImageType, file: Buffer): Promise<Buffer> {
   if (type === "svg") {
-    if (file.includes("text")) await loadFonts();
     const utf16 = file[0] === 0xff || file[0] === 0xfe;
-    return utf16 ? Buffer.from(markupText(file).replace(/^<\?xml.*?\?>/s, "")) : file;
+    const markup = utf16 ? Buffer.from(markupText(file).replace(/^<\?xml.*?\?>/s, "")) : file;
+    if (markup.includes("text")) await loadFonts();
+    return markup;
   }
   if (type !== "avif" || !isSequence(file)) return file;
   const still = stillOfSequence(file);
