@@ -1,9 +1,12 @@
 import { busy } from "../errors.ts";
 import type { Original } from "../sources/source.ts";
 
+const NEVER_WAITS_BYTES = 256 * 1024;
+
 /** Bounds the bytes of remote images that are being downloaded or are waiting for a render. */
 export class ByteBudget {
   private used = 0;
+  private readonly waiters = new Set<() => void>();
   private readonly holders = new Map<string, { bytes: Promise<Buffer>; count: number }>();
 
   constructor(private readonly limit: number) {}
@@ -15,6 +18,28 @@ export class ByteBudget {
 
   giveBack(bytes: number): void {
     this.used -= bytes;
+    for (const retry of this.waiters) retry();
+  }
+
+  /**
+   * Like `take`, but first waits for up to `patienceMs` until half of the limit has room. A burst of large images then
+   * takes turns, and the other half is left for the renders that finished downloads turn into.
+   */
+  async takeInTurn(bytes: number, patienceMs: number): Promise<void> {
+    const hasRoom = (): boolean => this.used === 0 || this.used + bytes <= this.limit / 2;
+    if (bytes <= NEVER_WAITS_BYTES || hasRoom()) return this.take(bytes);
+    return new Promise((resolve) => {
+      const proceed = (): void => {
+        clearTimeout(timer);
+        this.waiters.delete(retry);
+        resolve(Promise.try(() => this.take(bytes)));
+      };
+      const retry = (): void => {
+        if (hasRoom()) proceed();
+      };
+      const timer = setTimeout(proceed, patienceMs);
+      this.waiters.add(retry);
+    });
   }
 
   /** Reads and counts one image once, however many renders hold it. */

@@ -72,9 +72,13 @@ export class Downloads {
     const pieces: Uint8Array[] = [];
     let taken = 0;
     try {
+      const declared = body.length || 0;
+      await this.budget.takeInTurn(declared, this.timeoutMs / 2);
+      taken = declared;
       for (let piece = await body.next(); piece; piece = await body.next()) {
-        this.budget.take(piece.length);
-        taken += piece.length;
+        const beyond = Math.max(body.received - taken, 0);
+        this.budget.take(beyond);
+        taken += beyond;
         pieces.push(piece);
       }
       return Buffer.concat(pieces);
