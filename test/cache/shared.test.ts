@@ -215,6 +215,20 @@ describeWith(["redis-server"], "Redis", () => {
     await untilBlue(a, theirs);
   });
 
+  test("a replica that has missed more purges than Redis keeps drops everything", async () => {
+    const { tier, a } = await ready();
+    const link = await linked(tier);
+    const c = await startReplica(link);
+    await untilUp(c);
+    const image = await sharedImage(tier, c);
+    image.turnBlue();
+    link.cut();
+    await a.purge({ path: image.name });
+    for (let purges = 0; purges < 250; purges++) await a.purge({ path: "another.png" });
+    link.mend();
+    await untilBlue(c, image);
+  });
+
   test("another replica's download under way does not bring the old picture back", async () => {
     const { tier, a, b } = await ready();
     const gate = gated(red);
