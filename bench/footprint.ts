@@ -70,7 +70,7 @@ export async function hitsUnderLoad(setup: Setup): Promise<Row[]> {
     while (rendering) await download(`${server.url}/large.jpg?size=1200&format=avif&v=${crypto.randomUUID()}`);
   };
   const renders = Array.from({ length: 2 * navigator.hardwareConcurrency }, render);
-  const { p99Ms } = await hammer(server, path, 8, 4);
+  const { p99Ms } = await hammer(server, [path], 8, 4);
   rendering = false;
   await Promise.all(renders);
   return [["p99 of a memory hit while every core renders AVIF", "under 20 ms", `${figure(p99Ms)} ms`]];

@@ -6,6 +6,8 @@ import type { Setup } from "./renders.ts";
 import type { Comparison } from "./report.ts";
 import { scratchFolder, startNginx, startOurs } from "./servers.ts";
 
+const ENTRIES = 200;
+
 /** A folder with a JPEG of about 20 KB and one of about 800 KB, made from the first photo. */
 export async function hitFiles({ folder, photos }: Setup): Promise<string> {
   const root = scratchFolder();
@@ -42,16 +44,19 @@ export async function hit(tier: "memory" | "disk", target: number, setup: Setup)
   await using ours = await startOurs(root, { ENABLE_CACHE: "true", ...(tier === "disk" ? disk : {}) });
   await using nginx = await startNginx(root, ours.url);
   const path = await smallRender(ours.url);
+  // Many entries, since we would answer simultaneous requests for one entry with one read.
+  const paths = Array.from({ length: ENTRIES }, (_, index) => `${path}&v=${index}`);
+  for (const each of paths) await download(nginx.url + each);
   const kilobytes = (await download(nginx.url + path)).length / 1000;
   const samples = await alternate(
     setup.rounds,
-    () => hammer(ours, path),
-    () => hammer(nginx, path),
+    () => hammer(ours, paths),
+    () => hammer(nginx, paths),
   );
 
   const cached = (await fetch(nginx.url + path)).headers.get("X-Cache") === "HIT";
   const hits = await ours.metric(`image_cache_hits_total{tier="${tier}"}`);
-  if (!cached || hits < samples[0].perSecond)
+  if (!cached || hits < samples[0].perSecond * setup.rounds)
     throw new Error(`the answers did not come from nginx's cache and our ${tier} tier`);
   return {
     work: tier === "memory" ? "Memory hit" : "Disk hit, checked for damage",
@@ -74,8 +79,8 @@ export async function original(
   const kilobytes = (await download(`${ours.url}/${name}`)).length / 1000;
   const samples = await alternate(
     setup.rounds,
-    () => hammer(ours, `/${name}`),
-    () => hammer(nginx, `/static/${name}`),
+    () => hammer(ours, [`/${name}`]),
+    () => hammer(nginx, [`/static/${name}`]),
   );
   return {
     work: `Original of ${name === "small.jpg" ? 20 : 800} KB, cache ${cache ? "on" : "off"}`,

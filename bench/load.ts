@@ -1,4 +1,6 @@
-import { program, type Server } from "./servers.ts";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { scratchFolder, program, type Server } from "./servers.ts";
 
 /** One round of one side. */
 export interface Sample {
@@ -42,19 +44,19 @@ export async function drive(server: Server, lists: string[][], clients = 2): Pro
   };
 }
 
-/** One URL from wrk, as fast as it is answered. */
-export async function hammer(server: Server, path: string, seconds = 2, connections = 32): Promise<Sample> {
+/** wrk asks for the paths in turn, as fast as they are answered. */
+export async function hammer(server: Server, paths: string[], seconds = 2, connections = 32): Promise<Sample> {
+  const script = join(scratchFolder(), "paths.lua");
+  writeFileSync(
+    script,
+    `local requests, turn = {}, 0
+    function init() for i, path in ipairs({${paths.map((path) => JSON.stringify(path)).join()}}) do requests[i] = wrk.format("GET", path) end end
+    function request() turn = turn % #requests + 1; return requests[turn] end`,
+  );
   const cpuBefore = server.cpuMs();
-  const wrk = Bun.spawn([
-    program("wrk", "wrk"),
-    "-t1",
-    `-c${connections}`,
-    `-d${seconds}s`,
-    "--latency",
-    server.url + path,
-  ]);
+  const wrk = Bun.spawn([program("wrk", "wrk"), "-t1", `-c${connections}`, `-d${seconds}s`, "--latency", "-s", script, server.url]);
   const report = await new Response(wrk.stdout).text();
-  if (/Non-2xx|Socket errors/.test(report)) throw new Error(`wrk saw errors on ${path}:\n${report}`);
+  if (/Non-2xx|Socket errors/.test(report)) throw new Error(`wrk saw errors on ${paths[0]}:\n${report}`);
   const ms = (percent: number): number => {
     const [, value, unit] = new RegExp(`${percent}%\\s+([\\d.]+)(\\w+)`).exec(report) ?? [];
     return Number(value) * (unit === "us" ? 0.001 : unit === "ms" ? 1 : 1000);

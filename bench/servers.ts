@@ -1,4 +1,14 @@
-import { chmodSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -20,7 +30,7 @@ export class Server implements AsyncDisposable {
   static async start(port: number, command: string[], env: Record<string, string> = {}): Promise<Server> {
     const url = `http://127.0.0.1:${port}`;
     const began = performance.now();
-    const child = Bun.spawn(command, { env: { PATH: process.env.PATH, ...env }, stdout: "ignore", stderr: "inherit" });
+    const child = Bun.spawn(command, { env: { PATH: process.env.PATH, ...env }, stdout: "ignore", stderr: "ignore" });
     process.once("exit", () => child.kill());
     while (!(await fetch(`${url}/healthz`).catch(() => undefined))) {
       if (child.exitCode !== null || performance.now() - began > 30_000) throw new Error(`${command[0]} did not start`);
@@ -38,12 +48,14 @@ export class Server implements AsyncDisposable {
     return sum(ticks) / TICKS_PER_MS;
   }
 
-  /** Resident memory: now (`VmRSS`) or at its highest (`VmHWM`). */
+  /** Resident memory, now (`VmRSS`) or at its highest (`VmHWM`), plus the memory files that it leaves out. */
   megabytes(field: "VmRSS" | "VmHWM"): number {
-    const pattern = new RegExp(`${field}:\\s+(\\d+)`);
-    return (
-      sum(this.processes().map((pid) => Number(pattern.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]))) / 1024
-    );
+    const kilobytes = this.processes().map((pid) => {
+      const status = readFileSync(`/proc/${pid}/status`, "utf8");
+      const read = (name: string): number => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)?.[1]);
+      return read(field) + Math.max(memoryFileBytes(pid) / 1024 - read("RssShmem"), 0);
+    });
+    return sum(kilobytes) / 1024;
   }
 
   async metric(sample: string): Promise<number> {
@@ -74,6 +86,19 @@ export class Server implements AsyncDisposable {
     this.family ??= [pid, ...readdirSync("/proc").filter(isChild).map(Number)];
     return this.family;
   }
+}
+
+/** Our binary holds libvips in one, and Bun holds very large bodies in others. */
+function memoryFileBytes(pid: number): number {
+  const sizes = readdirSync(`/proc/${pid}/fd`).map((descriptor) => {
+    const path = `/proc/${pid}/fd/${descriptor}`;
+    try {
+      return readlinkSync(path).startsWith("/memfd:") ? statSync(path).size : 0;
+    } catch {
+      return 0;
+    }
+  });
+  return sum(sizes);
 }
 
 /** The fields of /proc/PID/stat that follow the name, which may hold spaces. */

@@ -1,4 +1,4 @@
-import type { Decoded } from "../image/source-image.ts";
+import type { Decoded } from "../image/buffers.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { DiskStore } from "./disk.ts";
 import type { Entry } from "./entry.ts";
@@ -21,6 +21,11 @@ export interface PurgeResult {
   pending: boolean;
 }
 
+interface KeptPixels {
+  path: string;
+  decoded: Decoded;
+}
+
 /** The share of the memory cache that holds decoded pixels. */
 const PIXEL_SHARE = 0.25;
 
@@ -28,7 +33,7 @@ const PIXEL_SHARE = 0.25;
 export class Cache {
   readonly maxItemBytes: number;
   private readonly memory: MemoryStore;
-  private readonly pixels: MemoryTier<Decoded & { path: string }>;
+  private readonly pixels: MemoryTier<KeptPixels>;
   private readonly disk?: DiskStore;
   private readonly shared?: SharedTier;
   private readonly purges = new PurgeLog();
@@ -40,9 +45,13 @@ export class Cache {
   ) {
     this.maxItemBytes = Math.min(maxItemBytes, memoryBytes * (1 - PIXEL_SHARE));
     this.memory = new MemoryStore(memoryBytes * (1 - PIXEL_SHARE), maxItemBytes, metrics);
-    const bytesOf = ({ pixels, header }: Decoded): number =>
-      pixels.data.length + (header.exif?.length ?? 0) + (header.profile?.length ?? 0);
-    this.pixels = new MemoryTier<Decoded & { path: string }>("pixels", memoryBytes * PIXEL_SHARE, bytesOf, metrics);
+    this.pixels = new MemoryTier<KeptPixels>(
+      "pixels",
+      memoryBytes * PIXEL_SHARE,
+      ({ decoded }) => decoded.bytes,
+      metrics,
+      ({ decoded }) => decoded.letGo(),
+    );
     this.disk = disk;
     this.shared = shared;
   }
@@ -105,11 +114,11 @@ export class Cache {
   }
 
   decoded(sourceId: string): Decoded | undefined {
-    return this.pixels.get(sourceId);
+    return this.pixels.get(sourceId)?.decoded;
   }
 
   keepDecoded(sourceId: string, decoded: Decoded, ticket: Ticket): void {
-    if (this.purges.isCurrent(ticket)) this.pixels.put(sourceId, { ...decoded, path: ticket.path });
+    if (this.purges.isCurrent(ticket)) this.pixels.put(sourceId, { path: ticket.path, decoded: decoded.hold() });
   }
 
   purge(scope: PurgeScope): Promise<PurgeResult> {

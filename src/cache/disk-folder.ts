@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { mkdir, readdir, readFile, rm, rmdir, stat, utimes, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import cacache from "cacache";
@@ -12,6 +13,10 @@ export interface Stored {
   size: number;
 }
 
+const READ_IN_PLACE_BYTES = 256 * 1024;
+const SLOW_READ_MS = 1;
+/** With this, a slow disk holds up the event loop for about a twentieth of the time. */
+const SLOW_READ_PENALTY = 20;
 const INDEX = "index-v5";
 const CONTENT = "content-v2/sha256";
 const WALKERS = 8;
@@ -22,6 +27,8 @@ const TEMPORARY_NAME = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 /** The files of the disk cache: cacache's layout, in a folder of our own. Only names of that layout are ever removed. */
 export class DiskFolder {
   private readonly root: string;
+  private slowUntil = 0;
+  private slowReads = 0;
 
   constructor(parent: string) {
     this.root = resolve(parent, `image-proxy-v${ENTRY_FORMAT}`);
@@ -42,8 +49,20 @@ export class DiskFolder {
     return stored;
   }
 
-  read({ file }: Stored): Promise<Uint8Array> {
-    return Bun.file(`${this.root}/${file}`).bytes();
+  /**
+   * A small file from the page cache is read in a tenth of the time that a trip through the thread pool takes, so it
+   * is read in place. Once the disk has kept us waiting, reads go to the pool for a while.
+   */
+  async read({ file, size }: Stored): Promise<Uint8Array> {
+    const path = `${this.root}/${file}`;
+    const began = performance.now();
+    if (size > READ_IN_PLACE_BYTES || began < this.slowUntil) return Bun.file(path).bytes();
+    const bytes = readFileSync(path);
+    const waited = performance.now() - began;
+    // Now and then a read is slow only because the process was not running, so one alone changes nothing.
+    this.slowReads = waited > SLOW_READ_MS ? this.slowReads + 1 : Math.max(this.slowReads - 0.1, 0);
+    if (this.slowReads > 2) [this.slowUntil, this.slowReads] = [began + waited * SLOW_READ_PENALTY, 2];
+    return bytes;
   }
 
   lookUp(key: string): Promise<Stored | undefined> {

@@ -11,12 +11,19 @@ export class MemoryTier<Value extends { path: string }> {
   private readonly values: LRUCache<string, Value>;
   private readonly stats: TierStats;
 
-  constructor(name: "memory" | "pixels", maxBytes: number, bytesOf: (value: Value) => number, metrics: Metrics) {
+  constructor(
+    name: "memory" | "pixels",
+    maxBytes: number,
+    bytesOf: (value: Value) => number,
+    metrics: Metrics,
+    dropped?: (value: Value) => void,
+  ) {
     this.stats = metrics.tier(name, () => this.values.calculatedSize);
     this.values = new LRUCache({
       maxSize: Math.max(1, Math.floor(maxBytes)),
       sizeCalculation: (value): number => bytesOf(value) + value.path.length + OVERHEAD_BYTES,
-      dispose: (_value, _key, reason): void => {
+      dispose: (value, _key, reason): void => {
+        dropped?.(value);
         if (reason === "evict") this.stats.evictions++;
       },
     });

@@ -1,6 +1,7 @@
-import { isFolder, loadConfig, type Settings } from "../config/config.ts";
+import { loadConfig, type Settings } from "../config/config.ts";
 import { restartWithTunedRuntime } from "../config/runtime.ts";
 import { PREFIX } from "../config/settings.ts";
+import { isFolder } from "../config/text-file.ts";
 import { ConfigError, messageOf } from "../errors.ts";
 import { noSuchRoute } from "../http/operations.ts";
 import { listen, localUrl } from "../http/server.ts";

@@ -1,4 +1,3 @@
-import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { resolve } from "node:path";
 import { ConfigError, messageOf } from "../errors.ts";
@@ -9,6 +8,7 @@ import { type Environment, readSettings, tidyEnvironment, unknownSettings } from
 import { type FileConfig, readConfigFile } from "./file.ts";
 import { type Bucket, bucketOf } from "./s3.ts";
 import { PREFIX, type SettingValues } from "./settings.ts";
+import { isFolder } from "./text-file.ts";
 import { logLevel } from "./values.ts";
 
 type Derived = "ROOT_PATH" | "LOG_LEVEL" | "LOG_FORMAT" | "ENABLE_CACHE" | "USER_AGENT" | "CONCURRENCY";
@@ -98,12 +98,4 @@ function warningsAbout(settings: Settings, environment: Environment): string[] {
       warnings.push(`${PREFIX}${name} does nothing without ${PREFIX}ENABLE_CACHE=true`);
   }
   return warnings;
-}
-
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
 }

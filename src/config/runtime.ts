@@ -11,6 +11,10 @@ export function restartWithTunedRuntime(concurrency: number): void {
     UV_THREADPOOL_SIZE: String(2 * concurrency + SPARE_THREADS),
     // Bun's default of 256 is fewer than downloads and relays may use together.
     BUN_CONFIG_MAX_HTTP_REQUESTS: "1024",
+    // libvips' threads come and go, and each glibc arena that they touch keeps its memory.
+    MALLOC_ARENA_MAX: String(Math.ceil(concurrency / 2)),
+    // A progressive JPEG takes tens of megabytes afresh; with small pages, faulting them in costs more than decoding.
+    GLIBC_TUNABLES: "glibc.malloc.hugetlb=1",
   };
   if (process.platform === "win32" || Object.keys(tuning).every((name) => name in process.env)) return;
   const args = Bun.isStandaloneExecutable ? process.argv.slice(2) : [...process.execArgv, ...process.argv.slice(1)];

@@ -102,6 +102,7 @@ export class Renders {
       type: original.type,
       size: original.size,
       read,
+      shared: original.remote,
       decoded: cache?.decoded(original.id),
       keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, ticket)),
     };

@@ -104,7 +104,14 @@ export class ImageHandler {
       const headers = imageHeaders(answer, route, this.rules);
       const [response, bytes] = imageResponse(request, answer, headers, client.holds(answer));
       this.remember(route, answer, headers, startedAt);
-      this.outcomes.record(request, target, response.status, this.outcomes.seriesOfAnswer(answer), bytes, startedAt);
+      this.outcomes.record(
+        request,
+        target,
+        response.status,
+        this.outcomes.seriesOfAnswer(answer, route),
+        bytes,
+        startedAt,
+      );
       return response;
     } catch (error) {
       route.recent = undefined;
@@ -124,7 +131,7 @@ export class ImageHandler {
           etag,
           modified,
           headers,
-          series: this.outcomes.seriesOfAnswer(answer),
+          series: this.outcomes.seriesOfAnswer(answer, route),
           takesRanges: kind === "original",
           until: startedAt + TRUST_MS,
         }

@@ -2,7 +2,7 @@ import type { Cache } from "../cache/cache.ts";
 import { ProxyError } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import type { Listener } from "./client.ts";
+import { IDLE_SECONDS, type Listener } from "./client.ts";
 import { purge } from "./purge.ts";
 import { errorResponse, textResponse } from "./responses.ts";
 
@@ -60,7 +60,9 @@ export function adminRoutes(
       ? endpoint(["POST"], (request, listener) => {
           // Emptying a large cache can outlast the idle timer.
           listener?.timeout(request, 0);
-          return purge(request, cache, { token, stripPath }, log);
+          return purge(request, cache, { token, stripPath }, log).finally(() =>
+            listener?.timeout(request, IDLE_SECONDS),
+          );
         })
       : noSuchRoute,
   };

@@ -2,6 +2,7 @@ import { loggableMessage, loggableTarget } from "../access/redaction.ts";
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { typeOfExtension } from "../image/formats.ts";
+import { asksForChange } from "../image/spec.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { RequestMetrics, Series, StatusLabel } from "../telemetry/requests.ts";
 import type { Route } from "./routes.ts";
@@ -29,13 +30,10 @@ export class Outcomes {
     private readonly signedMounts: readonly string[],
   ) {}
 
-  seriesOfAnswer({ kind, type, remote, cache, timings, warning }: Answer): Series {
+  seriesOfAnswer({ kind, type, remote, cache, timings, warning }: Answer, { job }: Route): Series {
     if (kind === "original") {
-      return this.metrics.series(
-        type,
-        "ok",
-        warning || type === "svg" || type === "ico" ? "non_processable" : remote ? "fallback" : "pass_through",
-      );
+      const unheeded = warning || asksForChange(job.spec);
+      return this.metrics.series(type, "ok", unheeded ? "non_processable" : remote ? "fallback" : "pass_through");
     }
     const rendered = cache === "MISS" || timings !== undefined;
     return this.metrics.series(type, "ok", !rendered ? "cache_hit" : remote ? "fallback_transform" : "transform");
@@ -48,7 +46,7 @@ export class Outcomes {
     const failedRender = code === "damaged_image" || code === "render_timeout" || code === "internal";
     const path =
       label === "not_found" ? label : code.startsWith("origin_") ? "fallback" : failedRender ? "transform" : "rejected";
-    return this.metrics.series(format, label, path);
+    return this.metrics.series(status === 415 ? "unsupported" : format, label, path);
   }
 
   record(

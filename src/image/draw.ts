@@ -77,7 +77,7 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
     for (const step of steps) {
       const pipeline = step(frame);
       if (!pipeline) continue;
-      frame = await toPixels(deadline.limit(pipeline));
+      frame = source.own(await toPixels(deadline.limit(pipeline)));
       unchanged &&= step === toSrgb;
     }
     drawn.push(frame);

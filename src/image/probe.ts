@@ -50,7 +50,8 @@ export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): 
   if (type === "jxl") return bare(type, file, jxlHeader(file));
 
   const jpeg = type === "jpeg" ? checkedJpeg(file) : undefined;
-  const bytes = jpeg ? (jpeg.tidy && jpeg.ended ? file : writeJpeg(jpeg.segments)) : await readable(type, file);
+  // Only the first picture: an attached gain map sends a JPEG down a slower loader that reports no damage.
+  const bytes = jpeg ? (jpeg.intact ?? writeJpeg(jpeg.segments)) : await readable(type, file);
   const metadata = await sharp(bytes, { limitInputPixels: false, failOn: "error" }).metadata();
   const animated = (type === "gif" || type === "webp") && (metadata.pages ?? 1) > 1;
   const colour = await colourOf(type, bytes, metadata, srgb);

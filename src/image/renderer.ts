@@ -37,12 +37,12 @@ export class Renderer {
   constructor(private readonly settings: RenderSettings) {}
 
   async render(input: RenderInput, spec: Spec, deadline: Deadline): Promise<Rendered> {
-    const source = new SourceImage(input, this.srgb, this.codecs, deadline);
+    using source = new SourceImage(input, this.srgb, this.codecs, deadline);
     const tools: DrawTools = { settings: this.settings, codecs: this.codecs, deadline };
     const partial = await source.partlyReadableKind();
     const converts = (spec.format ?? input.type) !== input.type || spec.firstFrame || demandsRaster(spec);
     if (partial && !converts) return { asItIs: true, warning: `${partial} is served as it is` };
-    if (spec.facts) return this.describe(source, input, spec, spec.facts, tools);
+    if (spec.facts) return await this.describe(source, input, spec, spec.facts, tools);
 
     const started = performance.now();
     await source.header();

@@ -1,3 +1,4 @@
+import { Decoded, free } from "./buffers.ts";
 import type { CodecPool } from "./codecs/pool.ts";
 import type { SrgbProfiles } from "./colour/srgb.ts";
 import { asDamage } from "./damage.ts";
@@ -7,19 +8,13 @@ import type { ImageType } from "./formats.ts";
 import type { Pixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";
 import { type Header, type Probed, partlyReadableKind, probe } from "./probe.ts";
-import type { Kernel } from "./spec.ts";
-
-/** A whole still picture as an earlier render decoded it. */
-export interface Decoded {
-  header: Header;
-  pixels: Pixels;
-  kernel?: Kernel;
-}
 
 export interface RenderInput {
   type: ImageType;
   size: number;
   read(): Promise<Buffer>;
+  /** What `read` gives is shared with others, so it must not be freed. */
+  shared: boolean;
   decoded?: Decoded;
   /** Offers pixels for later renders of the same source. */
   keep?(decoded: Decoded): void;
@@ -28,20 +23,24 @@ export interface RenderInput {
 /** Resampling twice looks the same as once only when the second step has this much to spare. */
 const REUSE_MARGIN = 1.2;
 
-/** One render's view of its source: it reads, probes and decodes each at most once, and only when asked. */
-export class SourceImage {
+/** One render's view of its source: it reads and probes at most once, only when asked, and frees what the render made. */
+export class SourceImage implements Disposable {
   /** Time spent decoding, with the shrinking that libvips fuses into it. */
   decodeMs = 0;
   private bytes?: Promise<Buffer>;
   private probing?: Promise<Probed>;
   private partlyReadable = false;
+  private readonly owned: Buffer[] = [];
+  private readonly held: Decoded[];
 
   constructor(
     private readonly input: RenderInput,
     private readonly srgb: SrgbProfiles,
     private readonly codecs: CodecPool,
     private readonly deadline: Deadline,
-  ) {}
+  ) {
+    this.held = input.decoded ? [input.decoded.hold()] : [];
+  }
 
   /** Names the source's kind if only its first frame can be decoded. */
   async partlyReadableKind(): Promise<string | undefined> {
@@ -74,12 +73,29 @@ export class SourceImage {
     this.decodeMs += performance.now() - started;
     const pixels = frames[0] as Pixels;
     const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
-    if (whole && largest && !this.partlyReadable) keep?.({ header, pixels, kernel: request.kernel });
+    if (!keep || !whole || !largest || this.partlyReadable) return frames.map((frame) => this.own(frame));
+    const kept = new Decoded(header, pixels, request.kernel);
+    this.held.push(kept);
+    keep(kept);
     return frames;
   }
 
+  /** Has these pixels freed when the render ends. */
+  own(pixels: Pixels): Pixels {
+    this.owned.push(pixels.data);
+    return pixels;
+  }
+
+  [Symbol.dispose](): void {
+    for (const buffer of this.owned) free(buffer);
+    for (const decoded of this.held) decoded.letGo();
+  }
+
   private read(): Promise<Buffer> {
-    this.bytes ??= this.input.read();
+    this.bytes ??= this.input.read().then((bytes) => {
+      if (!this.input.shared) this.owned.push(bytes);
+      return bytes;
+    });
     return this.bytes;
   }
 }

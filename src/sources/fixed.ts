@@ -12,7 +12,7 @@ export function fixedSource(type: ImageType, bytes: Buffer): LocalSource {
     size: bytes.length,
     etag,
     remote: false,
-    read: async () => bytes,
+    read: async () => Buffer.from(bytes),
     body: async () => blobOf(bytes),
   };
   return { remote: false, find: async () => original };

@@ -13,7 +13,7 @@ export interface Original {
   remote: boolean;
   /** Past its time to live. */
   stale?: boolean;
-  /** Throws `SourceChanged` if this version is gone. */
+  /** Throws `SourceChanged` if this version is gone. A local source's bytes are the caller's own. */
   read(): Promise<Buffer>;
   /** The bytes as a response body; a local file is not read for this. */
   body(): Promise<Blob>;

@@ -8,15 +8,14 @@ export interface Jpeg {
   segments: Segment[];
   /** The end-of-image marker was found. */
   ended: boolean;
-  /** There were no stray bytes between segments. */
-  tidy: boolean;
+  /** The file up to that marker, if nothing in it needs mending. */
+  intact?: Buffer;
 }
 
 export const SOS = 0xda;
 export const SOF_PROGRESSIVE = 0xc2;
 const EOI = 0xd9;
 const APP0 = 0xe0;
-const APP2 = 0xe2;
 const APP14 = 0xee;
 const COMMENT = 0xfe;
 
@@ -31,8 +30,8 @@ export function parseJpeg(file: Buffer): Jpeg {
     const start = nextMarker(file, end);
     tidy &&= start === end;
     const marker = file[start + 1];
-    if (marker === EOI) return { segments, ended: true, tidy };
-    if (marker === undefined || start + 4 > file.length) return { segments, ended: false, tidy };
+    if (marker === EOI) return { segments, ended: true, intact: tidy ? file.subarray(0, start + 2) : undefined };
+    if (marker === undefined || start + 4 > file.length) return { segments, ended: false };
     end = start + 2 + Math.max(2, file.readUInt16BE(start + 2));
     if (marker === SOS) end = nextMarker(file, end);
     segments.push({ marker, bytes: file.subarray(start, end) });
@@ -90,34 +89,26 @@ export function hasAllScans(jpeg: Jpeg): boolean {
   return finished.size >= 64 * (frameOf(jpeg)?.bytes[9] ?? 1);
 }
 
-/**
- * Mends what makes libjpeg warn although every pixel is there, so that any warning that remains is real damage.
- * It also drops the index of attached gain maps, which sends a file down a slower loader that reports no damage.
- */
+/** Mends what makes libjpeg warn although every pixel is there, so that any warning that remains is real damage. */
 export function mendJpeg(jpeg: Jpeg): Jpeg {
   const sequential = ((frameOf(jpeg)?.marker ?? 0) & 3) < 2;
-  const segments = jpeg.segments.flatMap((segment): Segment[] => {
+  const segments = jpeg.segments.map((segment): Segment => {
     const { marker, bytes } = segment;
-    if (marker === APP2 && !isProfile(segment)) return [];
     if (marker === APP0 && bytes.toString("latin1", 4, 9) === "JFIF\0" && bytes[9] !== 1)
-      return [patched(segment, 9, [1])];
-    if (marker !== SOS || !sequential) return [segment];
+      return patched(segment, 9, [1]);
+    if (marker !== SOS || !sequential) return segment;
     const { parametersAt } = scanOf(segment);
     const valid = bytes.toString("hex", parametersAt, parametersAt + 3) === "003f00";
-    return [valid ? segment : patched(segment, parametersAt, [0, 63, 0])];
+    return valid ? segment : patched(segment, parametersAt, [0, 63, 0]);
   });
   const unchanged = jpeg.segments.every((segment, index) => segment === segments[index]);
-  return { segments, ended: jpeg.ended, tidy: jpeg.tidy && unchanged };
+  return { segments, ended: jpeg.ended, intact: unchanged ? jpeg.intact : undefined };
 }
 
 function patched({ marker, bytes }: Segment, at: number, values: number[]): Segment {
   const copy = Buffer.from(bytes);
   Buffer.from(values).copy(copy, Math.min(at, copy.length));
   return { marker, bytes: copy };
-}
-
-function isProfile({ bytes }: Segment): boolean {
-  return bytes.toString("latin1", 4, 15) === "ICC_PROFILE";
 }
 
 /** Keeps only what decoding needs: JFIF and Adobe headers say how the colours are coded. */
