@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { scratchFolder, program, type Server } from "./servers.ts";
+import { program, type Server, scratchFolder } from "./servers.ts";
 
 /** One round of one side. */
 export interface Sample {
@@ -54,7 +54,16 @@ export async function hammer(server: Server, paths: string[], seconds = 2, conne
     function request() turn = turn % #requests + 1; return requests[turn] end`,
   );
   const cpuBefore = server.cpuMs();
-  const wrk = Bun.spawn([program("wrk", "wrk"), "-t1", `-c${connections}`, `-d${seconds}s`, "--latency", "-s", script, server.url]);
+  const wrk = Bun.spawn([
+    program("wrk", "wrk"),
+    "-t1",
+    `-c${connections}`,
+    `-d${seconds}s`,
+    "--latency",
+    "-s",
+    script,
+    server.url,
+  ]);
   const report = await new Response(wrk.stdout).text();
   if (/Non-2xx|Socket errors/.test(report)) throw new Error(`wrk saw errors on ${paths[0]}:\n${report}`);
   const ms = (percent: number): number => {

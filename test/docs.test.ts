@@ -9,7 +9,8 @@ import { startProxy } from "./support/proxy.ts";
 
 const PAGES = ["README.md", ...new Bun.Glob("docs/*.md").scanSync(PROJECT)];
 const textOf = (page) => readFileSync(join(PROJECT, page), "utf8");
-const found = (pattern) => PAGES.flatMap((page) => [...textOf(page).matchAll(pattern)].map((match) => [page, match[1]]));
+const found = (pattern) =>
+  PAGES.flatMap((page) => [...textOf(page).matchAll(pattern)].map((match) => [page, match[1]]));
 const EXAMPLES = found(/http:\/\/(?:localhost|127\.0\.0\.1):8000(\/[^\s'"`)|<>]+)/g);
 
 const proxy = await startProxy({
@@ -29,7 +30,9 @@ test.each(EXAMPLES)("%s: %s", async (_page, path) => {
 });
 
 test("every link between pages leads somewhere", () => {
-  const broken = found(/\]\((?!https?:|#)([^)#]+)/g).filter(([page, link]) => !existsSync(join(PROJECT, dirname(page), link)));
+  const broken = found(/\]\((?!https?:|#)([^)#]+)/g).filter(
+    ([page, link]) => !existsSync(join(PROJECT, dirname(page), link)),
+  );
   expect(broken).toEqual([]);
 });
 
