@@ -3,7 +3,7 @@
 // src/access/signature.ts
 import { createHmac, timingSafeEqual } from "node:crypto";
 
-// src/sources/escape.ts
+// src/escape.ts
 function escapeStrictly(text) {
   return encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 }

@@ -1,8 +1,6 @@
 // `npm start`: the samples, with the memory cache and the playground on. A .env file or the environment overrides each.
 import { existsSync } from "node:fs";
-import { exitWith } from "../src/cli/command-line.ts";
-import { serve } from "../src/cli/serve.ts";
-import { processEnvironment } from "../src/config/environment.ts";
+import { exitWith, runCommandLine } from "../src/cli/command-line.ts";
 
 const DEFAULTS = {
   IMAGE_PROXY_ROOT_PATH: "data/images",
@@ -10,7 +8,5 @@ const DEFAULTS = {
   IMAGE_PROXY_ENABLE_CACHE: "true",
 };
 
-await exitWith(() => {
-  const environment = { ...DEFAULTS, ...processEnvironment(existsSync(".env") ? ".env" : undefined) };
-  return serve({ operands: process.argv.slice(2), flags: {}, environment });
-});
+const envFile = existsSync(".env") ? ["--env-file", ".env"] : [];
+await exitWith(() => runCommandLine([...envFile, ...process.argv.slice(2)], DEFAULTS));

@@ -27,3 +27,11 @@ if (!existsSync(stampFile) || readFileSync(stampFile, "utf8") !== stamp) {
 
 const env = { ...process.env, PATH: join(root, "node_modules/.bin") + delimiter + process.env.PATH };
 handOver(installedBun() ?? "bun", process.argv.slice(2), { cwd: root, env });
+
+// npm runs us through a shell that passes no signal on, so its end is the only sign that npm was told to stop.
+const parent = process.ppid;
+const watch = setInterval(() => {
+  if (process.ppid === parent) return;
+  clearInterval(watch);
+  process.kill(process.pid, "SIGTERM");
+}, 200);

@@ -58,6 +58,18 @@ export function damaged(cause: string): ProxyError {
   return new ProxyError("damaged_image", `The image is damaged: ${cause}`);
 }
 
+export function cutShort(): ProxyError {
+  return damaged("the file is cut short");
+}
+
+export function unconvertible(kind: string): ProxyError {
+  return new ProxyError("unsupported_format", `${kind} cannot be converted`);
+}
+
+export function serverFailed(): ProxyError {
+  return new ProxyError("internal", "The server failed; its log has the cause");
+}
+
 export function busy(cause: string): ProxyError {
   return new ProxyError("busy", `The server is busy: ${cause}`, { "Retry-After": "1" });
 }

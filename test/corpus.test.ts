@@ -3,6 +3,7 @@ import { join } from "node:path";
 import sharp from "sharp";
 import { beforeAll, describe, expect, test } from "vitest";
 import { startBrowser } from "./support/browser.ts";
+import { tempFolder } from "./support/files.ts";
 import { CORPUS, describeWith } from "./support/needs.ts";
 import { decode, difference, expectColour, picture } from "./support/pictures.ts";
 import { startProxy } from "./support/proxy.ts";
@@ -177,6 +178,26 @@ describeWith(["corpus", "chromium"], "the corpus", () => {
       const response = await get(`${name}?size=400`);
       expect(response.body.length).toBeLessThanOrEqual(bytesOf(name).length);
       expect((await picture(response)).metadata.isPalette).toBe(name.endsWith(".png"));
+    });
+
+    test.each(["heic/IMG_5195.HEIC", "libavif/sofa_grid1x5_420.avif", "libavif/apple_gainmap_new.jpg"])(
+      "%s, which is coded in independent parts, is refused when some are missing",
+      async (name) => {
+        const file = bytesOf(name);
+        const files = name.endsWith(".jpg")
+          ? { cut: Buffer.from(file).fill(0, file.length / 2), hole: Buffer.from(file).fill(0, 20_000, 28_000) }
+          : { cut: file.subarray(0, file.length * 0.7) };
+        const damaged = await startProxy({ ROOT_PATH: tempFolder(files) });
+        for (const path of Object.keys(files))
+          expect((await damaged.get(`/${path}?size=400`)).error, path).toBe("damaged_image");
+      },
+    );
+
+    test("the red-at-12 AVIFs are pink in the files, not through us", async () => {
+      const stored = async (ending) =>
+        (await decode(bytesOf(`avif-linku/red-at-12-oclock-with-color-profile${ending}`))).pixel(400, 70);
+      expectColour(await stored(".jpg"), [0, 0, 254], 1);
+      expectColour(await stored("-8bpc.avif"), [0, 80, 255], 1);
     });
 
     test("sizes", async () => {

@@ -12,12 +12,17 @@ export class RateLimit {
   constructor(private readonly perMinute: number) {}
 
   take(client: string, now: number = performance.now()): void {
+    this.fullAt.set(client, now + this.check(client, now));
+  }
+
+  /** Throws if the bucket is empty. Gives the time that it would need to fill after one more render. */
+  check(client: string, now: number = performance.now()): number {
     const debt = Math.max((this.fullAt.get(client) ?? now) - now, 0) + MINUTE_MS / this.perMinute;
     const waitMs = Math.round(debt - MINUTE_MS);
     if (waitMs > 0) {
       const headers = { "Retry-After": String(Math.ceil(waitMs / 1000)) };
       throw new ProxyError("rate_limited", `Too many renders: the limit is ${this.perMinute} a minute`, headers);
     }
-    this.fullAt.set(client, now + debt);
+    return debt;
   }
 }

@@ -1,13 +1,13 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
 import { ProxyError } from "../errors.ts";
-import { escapeStrictly } from "../sources/escape.ts";
+import { escapeStrictly } from "../escape.ts";
 import { imagePath, type Pair, queryPairs, splitTarget, unescapeText } from "../urls/text.ts";
 
 /** The first line of what is signed. A later scheme gets another, and this one stays valid. */
 const SCHEME = "image-proxy-v1";
 
 /** Signs decoded, sorted values, so that neither the order nor the spelling of escapes matters. */
-export function signatureOf(path: string, pairs: Pair[], key: string): string {
+function signatureOf(path: string, pairs: Pair[], key: string): string {
   const query = pairs
     .filter(([name]) => name !== "sig")
     .map((pair) => pair.map(escapeStrictly).join("="))

@@ -14,14 +14,14 @@ export class MemoryTier<Value extends { path: string }> {
   constructor(
     name: "memory" | "pixels",
     maxBytes: number,
-    bytesOf: (value: Value) => number,
+    private readonly bytesOf: (value: Value) => number,
     metrics: Metrics,
-    dropped?: (value: Value) => void,
+    private readonly dropped?: (value: Value) => void,
   ) {
     this.stats = metrics.tier(name, () => this.values.calculatedSize);
     this.values = new LRUCache({
       maxSize: Math.max(1, Math.floor(maxBytes)),
-      sizeCalculation: (value): number => bytesOf(value) + value.path.length + OVERHEAD_BYTES,
+      sizeCalculation: (value): number => this.sizeOf(value),
       dispose: (value, _key, reason): void => {
         dropped?.(value);
         if (reason === "evict") this.stats.evictions++;
@@ -43,13 +43,19 @@ export class MemoryTier<Value extends { path: string }> {
   }
 
   put(key: string, value: Value): void {
-    this.values.set(key, value);
+    // lru-cache would answer a value that is too large by dropping the one that it has.
+    if (this.sizeOf(value) <= this.values.maxSize) this.values.set(key, value);
+    else this.dropped?.(value);
   }
 
   purge(scope: PurgeScope): number {
     const doomed = [...this.values.entries()].filter(([, { path }]) => inScope(scope, path));
     for (const [key] of doomed) this.values.delete(key);
     return doomed.length;
+  }
+
+  private sizeOf(value: Value): number {
+    return this.bytesOf(value) + value.path.length + OVERHEAD_BYTES;
   }
 }
 

@@ -1,5 +1,5 @@
 import { parseArgs } from "node:util";
-import { processEnvironment } from "../config/environment.ts";
+import { type Environment, processEnvironment } from "../config/environment.ts";
 import { ConfigError, messageOf, systemCodeOf } from "../errors.ts";
 import { VERSION } from "../version.ts";
 import { type Command, FLAGS, type Flags, print } from "./command.ts";
@@ -34,7 +34,7 @@ const COMMANDS: Record<string, { flags: (keyof Flags)[]; load(): Promise<Command
   config: { flags: [], load: async () => (await import("./config.ts")).config },
 };
 
-export async function runCommandLine(args: string[]): Promise<number> {
+export async function runCommandLine(args: string[], defaults: Environment = {}): Promise<number> {
   const { values: flags, positionals } = parseArgs({ args, options: FLAGS, allowPositionals: true });
   if (flags.help || flags.version) {
     await print(flags.help ? HELP : `image-proxy ${VERSION}`);
@@ -47,7 +47,11 @@ export async function runCommandLine(args: string[]): Promise<number> {
     (flag) => flag !== "env-file" && !command.flags.includes(flag),
   );
   if (stray) throw new ConfigError(`${name} does not take --${stray}; see --help`);
-  return (await command.load())({ operands, flags, environment: processEnvironment(flags["env-file"]) });
+  return (await command.load())({
+    operands,
+    flags,
+    environment: { ...defaults, ...processEnvironment(flags["env-file"]) },
+  });
 }
 
 /** Ends the process with a command's status. A mistake of the user's is one plain line, not a stack trace. */

@@ -4,7 +4,7 @@ import { colour, decimal, positionName, type Reader, whole } from "../urls/value
 import * as read from "./values.ts";
 
 /** The format of the config file. A file with no `version` is of format 1. */
-export const CONFIG_FORMAT = 1;
+const CONFIG_FORMAT = 1;
 
 const text = v.string("expected text in quotes");
 

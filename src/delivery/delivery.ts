@@ -67,13 +67,14 @@ export class Delivery {
     const { name } = job.location;
     const changes = asksForChange(spec);
     const relay = (): Promise<Answer> => {
-      client.willWait(false);
+      client.willWait();
       return this.relays.open(source, name, client);
     };
     if (!changes && !spec.offers && !this.cache) return relay();
 
     const limit = changes ? source.maxBytes : Math.min(source.maxBytes, KEPT_ORIGINAL_BYTES);
-    const beforeDownload = (): void => client.willWait(changes);
+    const beforeDownload = (known: boolean): void =>
+      client.willWait(changes && !known ? "download for a render" : undefined);
     try {
       return await this.remotes.find({ source, name, revision, ticket, limit, left: client.left, beforeDownload });
     } catch (error) {

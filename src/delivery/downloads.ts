@@ -5,7 +5,8 @@ import { sniff } from "../image/sniff.ts";
 import type { RemoteSource, Validators } from "../sources/source.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { ByteBudget } from "./budget.ts";
-import { etagFromOrigin, OriginBody, timedFetch } from "./origin-body.ts";
+import { OriginBody } from "./origin-body.ts";
+import { etagFromOrigin, timedFetch } from "./origin-exchange.ts";
 import { Slots } from "./slots.ts";
 
 /** What is known of a remote image. It is stored as JSON in cache entries of the kind `record`. */

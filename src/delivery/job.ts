@@ -14,6 +14,9 @@ export interface Job {
   variant: string;
 }
 
+/** Only a render counts against the rate limit; a download for one is refused once the limit is reached. */
+export type Purpose = "render" | "download for a render";
+
 /** The request that is waiting, as far as delivery needs to know it. */
 export interface Client {
   /** Aborts when the client leaves. */
@@ -25,8 +28,8 @@ export interface Client {
   holds(version: Version): boolean;
   /** The Range header, if it applies to this version. */
   rangeOf(version: Version): string | undefined;
-  /** Called before slow work is done for this client. Throws if that is a render and the client has had its share. */
-  willWait(forRender: boolean): void;
+  /** Called before slow work is done for this client. With a purpose, it throws if the client has had its share. */
+  willWait(purpose?: Purpose): void;
 }
 
 export interface Version {

@@ -1,8 +1,5 @@
-import { digest } from "../digest.ts";
 import { ProxyError } from "../errors.ts";
 import { discard, originFailed } from "../sources/origin.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
-import { withTimeout } from "../timeout.ts";
 
 /** An origin's body, counted as it arrives: `fetch` inflates gzip, so Content-Length proves nothing. */
 export class OriginBody {
@@ -45,38 +42,6 @@ export class OriginBody {
   }
 }
 
-export function tooLarge(limit: number): ProxyError {
+function tooLarge(limit: number): ProxyError {
   return new ProxyError("origin_too_large", `The origin sent more than the ${limit} bytes allowed`);
-}
-
-export function originTimeout(): ProxyError {
-  return new ProxyError("origin_timeout", "The origin did not answer in time");
-}
-
-/** Runs one exchange with an origin under the fetch timeout, and records how it went. */
-export async function timedFetch<T>(
-  timeoutMs: number,
-  metrics: Metrics,
-  work: (signal: AbortSignal) => Promise<T>,
-): Promise<T> {
-  const stop = metrics.origin.startTimer();
-  try {
-    const result = await withTimeout(timeoutMs, originTimeout, work);
-    stop({ result: "ok" });
-    return result;
-  } catch (error) {
-    const status = error instanceof ProxyError ? error.status : 502;
-    stop({ result: status === 504 ? "timeout" : status >= 500 ? "error" : "refused" });
-    throw error;
-  }
-}
-
-/** Our strong ETag for an origin's, so that an original has the same one whether it is relayed or kept. */
-export function etagFromOrigin(headers: Headers): string | undefined {
-  const etag = headers.get("ETag");
-  return etag && !etag.startsWith("W/") ? digest(etag) : undefined;
-}
-
-export function timeOf(httpDate: string | null | undefined): number | undefined {
-  return Date.parse(httpDate ?? "") || undefined;
 }

@@ -3,12 +3,13 @@ import { digest } from "../digest.ts";
 import { busy, messageOf, notAnImage, ProxyError } from "../errors.ts";
 import { SNIFF_BYTES, sniff } from "../image/sniff.ts";
 import { discard } from "../sources/origin.ts";
-import type { RemoteSource } from "../sources/source.ts";
+import { type RemoteSource, SourceChanged } from "../sources/source.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { withTimeout } from "../timeout.ts";
 import type { Answer, Client } from "./job.ts";
-import { etagFromOrigin, OriginBody, originTimeout, timedFetch, timeOf } from "./origin-body.ts";
+import { OriginBody } from "./origin-body.ts";
+import { etagFromOrigin, originTimeout, timedFetch, timeOf } from "./origin-exchange.ts";
 import { Slots } from "./slots.ts";
 
 const RELAYS_AT_ONCE = 256;
@@ -92,6 +93,12 @@ export class Relays {
       discard(part);
       const headers: Record<string, string> = contentRange ? { "Content-Range": contentRange } : {};
       throw new ProxyError("range_not_satisfiable", "The range is outside the image", headers);
+    }
+    const changed = (header: string): boolean =>
+      part.headers.has(header) && part.headers.get(header) !== response.headers.get(header);
+    if (changed("ETag") || changed("Last-Modified")) {
+      discard(part);
+      throw new SourceChanged();
     }
     const rest = await start(new OriginBody(part, source.maxRelayBytes));
     const partBody = rest.upcoming ? this.stream(rest, client, release) : blobOf(rest.head);

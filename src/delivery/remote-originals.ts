@@ -10,7 +10,7 @@ import { type Original, type RemoteSource, SourceChanged } from "../sources/sour
 import type { Log } from "../telemetry/log.ts";
 import type { Download, Downloads, RemoteRecord } from "./downloads.ts";
 import { Flights } from "./flights.ts";
-import { timeOf } from "./origin-body.ts";
+import { timeOf } from "./origin-exchange.ts";
 
 /** One remote image as one request asks for it. */
 export interface RemoteLookup {
@@ -21,8 +21,8 @@ export interface RemoteLookup {
   /** The most to download. */
   limit: number;
   left?: AbortSignal;
-  /** Called before this request starts a download. */
-  beforeDownload?(): void;
+  /** Called before this request starts a download, or revalidates a `known` image. */
+  beforeDownload?(known: boolean): void;
 }
 
 const REFUSAL_MS = 3000;
@@ -61,8 +61,7 @@ export class RemoteOriginals {
 
   private revalidate(key: string, lookup: RemoteLookup, known: RemoteRecord): void {
     if (this.failedRevalidations.has(key)) return;
-    const background = { ...lookup, limit: lookup.source.maxBytes, left: undefined, beforeDownload: undefined };
-    this.download(background, known).catch((error: unknown) => {
+    this.download(forNoClient(lookup), known).catch((error: unknown) => {
       if (this.failedRevalidations.has(key)) return;
       this.failedRevalidations.set(key, true);
       this.log.write("debug", "revalidation failed", { cause: messageOf(error) });
@@ -70,11 +69,13 @@ export class RemoteOriginals {
   }
 
   private async download(lookup: RemoteLookup, known?: RemoteRecord): Promise<Download> {
-    const { source, name, limit, ticket } = lookup;
-    const flight = `${recordKey(lookup)} ${ticket.generation} ${limit} ${known?.version}`;
+    const { source, name, ticket } = lookup;
+    const flightFor = (bytes: number): string => `${recordKey(lookup)} ${ticket.generation} ${bytes} ${known?.version}`;
+    const limit = this.flights.has(flightFor(source.maxBytes)) ? source.maxBytes : lookup.limit;
+    const flight = flightFor(limit);
     const refusal = this.refusals.get(flight);
     if (refusal) throw refusal;
-    if (!this.flights.has(flight)) lookup.beforeDownload?.();
+    if (!this.flights.has(flight)) lookup.beforeDownload?.(known !== undefined);
 
     return this.flights.join(flight, lookup.left, async (abandoned) => {
       try {
@@ -117,12 +118,7 @@ export class RemoteOriginals {
       if (kept) return kept.body;
       if (bytes) return blobOf(bytes);
       // The record outlived the bytes.
-      const again = await this.download({
-        ...lookup,
-        limit: lookup.source.maxBytes,
-        left: undefined,
-        beforeDownload: undefined,
-      });
+      const again = await this.download(forNoClient(lookup));
       if (again.record.version !== record.version || !again.bytes) throw new SourceChanged();
       return blobOf(again.bytes);
     };
@@ -137,6 +133,10 @@ export class RemoteOriginals {
       read: async () => bytes ?? Buffer.from(await (await body()).arrayBuffer()),
     };
   }
+}
+
+function forNoClient(lookup: RemoteLookup): RemoteLookup {
+  return { ...lookup, limit: lookup.source.maxBytes, left: undefined, beforeDownload: undefined };
 }
 
 function recordKey({ source, name, revision }: RemoteLookup): string {

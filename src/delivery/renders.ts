@@ -68,7 +68,7 @@ export class Renders {
       );
     }
     const joins = this.flights.has(flight);
-    client.willWait(!joins);
+    client.willWait(joins ? undefined : "render");
     if (joins) this.metrics.sharedRenders.inc();
 
     return this.flights.join(flight, client.left, async (abandoned) => {

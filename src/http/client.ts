@@ -1,6 +1,6 @@
 import { clientOf, type Network } from "../access/client-address.ts";
 import type { RateLimit } from "../access/rate-limit.ts";
-import type { Client, Version } from "../delivery/job.ts";
+import type { Client, Purpose, Version } from "../delivery/job.ts";
 import { holdsVersion, rangeFor } from "./conditional.ts";
 
 /** The part of Bun's server that handlers use. */
@@ -45,13 +45,17 @@ export class HttpClient implements Client {
     return rangeFor(this.request.headers, version);
   }
 
-  willWait(forRender: boolean): void {
+  willWait(purpose?: Purpose): void {
     const { request, listener, rules } = this;
-    if (forRender && rules.rateLimit && !this.charged) {
-      rules.rateLimit.take(
-        clientOf(listener?.requestIP(request)?.address, request.headers.get("x-forwarded-for"), rules.trustedProxies),
+    if (purpose && rules.rateLimit && !this.charged) {
+      const client = clientOf(
+        listener?.requestIP(request)?.address,
+        request.headers.get("x-forwarded-for"),
+        rules.trustedProxies,
       );
-      this.charged = true;
+      if (purpose === "render") rules.rateLimit.take(client);
+      else rules.rateLimit.check(client);
+      this.charged = purpose === "render";
     }
     // Bun's idle timer would cut a request that is waiting in the queue. The work has deadlines of its own.
     listener?.timeout(request, 0);

@@ -1,7 +1,7 @@
 import type { Cache } from "../cache/cache.ts";
 import type { Delivery } from "../delivery/delivery.ts";
 import type { Answer } from "../delivery/job.ts";
-import { ProxyError } from "../errors.ts";
+import { ProxyError, serverFailed } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import { type ClientRules, HttpClient, type Listener } from "./client.ts";
 import { holdsVersion } from "./conditional.ts";
@@ -139,8 +139,7 @@ export class ImageHandler {
   }
 
   private fail(thrown: unknown, request: Request, target: string, startedAt: number, route?: Route): Response {
-    const error =
-      thrown instanceof ProxyError ? thrown : new ProxyError("internal", "The server failed; its log has the cause");
+    const error = thrown instanceof ProxyError ? thrown : serverFailed();
     if (error !== thrown)
       this.log.write("error", "unexpected failure", { cause: (thrown as Error | undefined)?.stack ?? String(thrown) });
     this.outcomes.record(request, target, error.status, this.outcomes.seriesOfError(error, route), 0, startedAt, error);

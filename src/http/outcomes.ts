@@ -1,10 +1,10 @@
-import { loggableMessage, loggableTarget } from "../access/redaction.ts";
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { typeOfExtension } from "../image/formats.ts";
 import { asksForChange } from "../image/spec.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { RequestMetrics, Series, StatusLabel } from "../telemetry/requests.ts";
+import { loggableMessage, loggableTarget } from "./redaction.ts";
 import type { Route } from "./routes.ts";
 
 const STATUS_LABELS: Record<number, StatusLabel> = {

@@ -1,5 +1,6 @@
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
+import { escapeStrictly } from "../escape.ts";
 import { type BodyType, extensionOf, MEDIA_TYPES, typeOfExtension } from "../image/formats.ts";
 import { boundsOf, rangeFor } from "./conditional.ts";
 import type { Route } from "./routes.ts";
@@ -110,6 +111,5 @@ function dispositionOf({ disposition, job }: Route, type: BodyType): string {
   const name = claimed === type ? safe : `${claimed ? stem : safe}.${extensionOf(type)}`;
 
   const plain = name.replace(/[^ -~]|["%]/g, "_");
-  const encoded = encodeURIComponent(name).replace(/['()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
-  return `${disposition?.attachment ? "attachment" : "inline"}; filename="${plain}"${plain === name ? "" : `; filename*=UTF-8''${encoded}`}`;
+  return `${disposition?.attachment ? "attachment" : "inline"}; filename="${plain}"${plain === name ? "" : `; filename*=UTF-8''${escapeStrictly(name)}`}`;
 }

@@ -1,5 +1,5 @@
 import type { BindAddress } from "../config/values.ts";
-import { ConfigError, messageOf, ProxyError, systemCodeOf } from "../errors.ts";
+import { ConfigError, messageOf, notFound, serverFailed, systemCodeOf } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import { IDLE_SECONDS } from "./client.ts";
 import type { Handler, RouteTable } from "./operations.ts";
@@ -26,9 +26,9 @@ export function listen(
       routes,
       fetch,
       error: (error): Response => {
-        if (systemCodeOf(error) === "ENOENT") return errorResponse(new ProxyError("not_found", "No such image"));
+        if (systemCodeOf(error) === "ENOENT") return errorResponse(notFound());
         log.write("error", "a response failed", { cause: messageOf(error) });
-        return errorResponse(new ProxyError("internal", "The server failed; its log has the cause"));
+        return errorResponse(serverFailed());
       },
     });
   } catch (error) {

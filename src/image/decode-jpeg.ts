@@ -1,5 +1,5 @@
-import { damaged, messageOf } from "../errors.ts";
-import { END_OF_IMAGE, type Jpeg, writeJpeg } from "./containers/jpeg.ts";
+import { cutShort, messageOf } from "../errors.ts";
+import { END_OF_IMAGE, hasAllScans, hasRestarts, type Jpeg, writeJpeg } from "./containers/jpeg.ts";
 import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
 import type { Pixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";
@@ -11,6 +11,7 @@ import { type Sharp, type SharpOptions, sharp } from "./vips.ts";
 const EIGHTH_SCALE_FROM = 9;
 /** Resampling pulls a grey block towards its neighbours. */
 const GREY_TOLERANCE = 8;
+const MOST_STRAY_BYTES = 16;
 
 /** Decodes strictly: libjpeg would paint over missing data with only a warning. */
 export async function decodeJpeg(
@@ -24,11 +25,18 @@ export async function decodeJpeg(
   const atAnEighth = sameSize(region, header) && shrink >= EIGHTH_SCALE_FROM && jpeg.ended;
   const input = (atAnEighth && withoutLumaDetail(jpeg)) || bytes;
   const pixels = await run(sharp(input, { ...options, failOn: "warning" })).catch((error: unknown) => {
-    if (!/extraneous bytes|bad ICC marker|Unknown Adobe color/.test(messageOf(error))) throw error;
+    if (!isHarmless(messageOf(error), jpeg)) throw error;
     return run(sharp(input, options));
   });
-  if ((!jpeg.ended || hasGreyCorner(pixels)) && (await runsOutOfData(jpeg))) throw damaged("the file is cut short");
+  if ((!jpeg.ended || hasGreyCorner(pixels)) && (await runsOutOfData(jpeg))) throw cutShort();
   return pixels;
+}
+
+/** A few stray bytes, or padding at the very end, lose nothing. More means that the decoder lost its place. */
+function isHarmless(warning: string, jpeg: Jpeg): boolean {
+  const [, count, marker] = /(\d+) extraneous bytes before marker 0x(\w+)/.exec(warning) ?? [];
+  if (!count) return /bad ICC marker|Unknown Adobe color/.test(warning);
+  return Number(count) <= MOST_STRAY_BYTES || (marker === "d9" && jpeg.ended && hasAllScans(jpeg) && !hasRestarts(jpeg));
 }
 
 /** libjpeg paints missing blocks mid-grey, and libvips misses the warning when they are in the last rows. */

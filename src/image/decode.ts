@@ -1,11 +1,13 @@
 import type { CodecPool } from "./codecs/pool.ts";
 import { toneMapped } from "./colour/hdr.ts";
+import { bmpHeader } from "./containers/bmp.ts";
 import type { Deadline } from "./deadline.ts";
 import { decodeJpeg } from "./decode-jpeg.ts";
 import { open, type Pixels, resizeTo, splitFrames, toPixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";
 import type { Probed } from "./probe.ts";
 import type { Kernel, Region, Size } from "./spec.ts";
+import { drawSvg } from "./svg.ts";
 import { type Sharp, type SharpOptions, sharp } from "./vips.ts";
 
 export interface DecodeRequest {
@@ -14,9 +16,9 @@ export interface DecodeRequest {
   size: Size;
   frames: number;
   kernel?: Kernel;
+  /** A crop will be searched for, and could land elsewhere on pixels that were resampled twice. */
+  searched?: boolean;
 }
-
-const SVG_DPI = 72;
 
 /** Decodes a region into upright frames, shrinking as early as the format allows. Colours stay the source's. */
 export async function decode(
@@ -28,6 +30,8 @@ export async function decode(
   const { header } = source;
   const { region, size, frames, kernel } = request;
   const run = (pipeline: Sharp): Promise<Pixels> => {
+    // sharp applies a grey profile at eight bits only.
+    if (header.grey && header.deep && header.convertsOnLoad) pipeline.pipelineColourspace("b-w");
     if (!sameSize(region, header)) pipeline.extract(region);
     // Frames are stacked, so shrinking the height here would bleed each into the next.
     const target = frames > 1 ? { width: size.width, height: region.height } : size;
@@ -35,7 +39,7 @@ export async function decode(
     return header.hdr ? toneMapped(pipeline, header.hdr) : toPixels(pipeline);
   };
   const options: SharpOptions = {
-    autoOrient: true,
+    autoOrient: header.frames === 1,
     limitInputPixels: false,
     ignoreIcc: !header.convertsOnLoad,
     failOn: "error",
@@ -43,11 +47,15 @@ export async function decode(
   };
 
   if (source.jpeg) return [await decodeJpeg(source, source.jpeg, request, options, run)];
+  if (header.premultiplied) return [await unpremultiplied(await run(sharp(source.bytes, options)))];
+  // Bun reads true-colour BMP natively, and no other.
+  if (header.type === "bmp" && bmpHeader(source.bytes).bits >= 24) {
+    return [await withoutUnusedAlpha(await run(sharp(await bmpAsPng(source), options)))];
+  }
   switch (header.type) {
     case "svg":
-      return [await drawSvg(source, request, deadline)];
+      return [await toPixels(deadline.limit(drawSvg(source.bytes, header, region, size)))];
     case "bmp":
-      return [await withoutUnusedAlpha(await run(sharp(await bmpAsPng(source), options)))];
     case "heic":
     case "jxl":
       return [await run(open(await codecs.decode(header.type, source.bytes, header, deadline.signal)))];
@@ -56,29 +64,8 @@ export async function decode(
   }
 }
 
-/** Draws at the scale of the result, so that the edges are sharp at any size. */
-async function drawSvg(
-  { header, bytes }: Probed,
-  { region, size }: DecodeRequest,
-  deadline: Deadline,
-): Promise<Pixels> {
-  const options: SharpOptions = { limitInputPixels: false };
-  // sharp picks the scale itself unless a region is cut first.
-  if (sameSize(region, header)) return toPixels(deadline.limit(resizeTo(sharp(bytes, options), size)));
-  const ratio = Math.max(size.width / region.width, size.height / region.height);
-  const density = Math.min(
-    Math.max(SVG_DPI * ratio, 1),
-    (SVG_DPI * 32_000) / Math.max(header.width, header.height),
-    100_000,
-  );
-  const image = sharp(bytes, { ...options, density });
-  const drawn = await image.metadata();
-  const [across, down] = [drawn.width / header.width, drawn.height / header.height];
-  const left = Math.floor(region.left * across);
-  const top = Math.floor(region.top * down);
-  const width = Math.min(Math.ceil(region.width * across), drawn.width - left);
-  const height = Math.min(Math.ceil(region.height * down), drawn.height - top);
-  return toPixels(deadline.limit(resizeTo(image.extract({ left, top, width, height }), size)));
+function unpremultiplied({ data, width, height, channels }: Pixels): Promise<Pixels> {
+  return toPixels(sharp(data, { raw: { width, height, channels, premultiplied: true }, limitInputPixels: false }));
 }
 
 /** Bun's BMP decoder always adds an alpha channel. */

@@ -89,7 +89,7 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
 /** The EXIF orientation that decoding applies. */
 async function orientationOf(source: SourceImage): Promise<number | undefined> {
   const { header, bytes } = await source.probed();
-  if (!TYPES_WITH_ORIENTATION.includes(header.type)) return undefined;
+  if (header.frames > 1 || !TYPES_WITH_ORIENTATION.includes(header.type)) return undefined;
   return (await sharp(bytes, { limitInputPixels: false, failOn: "error" }).metadata()).orientation;
 }
 
@@ -107,7 +107,7 @@ async function load(
   const wanted = turned(layout.scaled, spec);
   const vector = header.type === "svg";
   if (vector) checkSource(wanted, 1, { ...settings.limits, maxSourcePixels: settings.limits.maxOutputPixels });
-  const request = { region, frames: frameCount, kernel: spec.kernel };
+  const request = { region, frames: frameCount, kernel: spec.kernel, searched: typeof spec.position === "string" };
 
   if (needsPixels) {
     const scalesFreely = vector && spec.fit !== "fill" && !spec.stretch && !spec.cut;

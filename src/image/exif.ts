@@ -1,4 +1,7 @@
+import { isUtf8 } from "node:buffer";
 import readExif from "exif-reader";
+
+const TEXT_TAGS = /^(Artist|Copyright|ImageDescription|DocumentName|Software|CameraOwnerName|(Lens)?(Make|Model))$/;
 
 type Tags = Record<string, unknown>;
 
@@ -8,11 +11,20 @@ export function exifTags(block: Buffer | undefined): Record<string, Tags> {
   try {
     const { Image = {}, Photo = {}, GPSInfo = {} } = readExif(block);
     const readable = (tags: object): Tags =>
-      Object.fromEntries(Object.entries(tags).filter(([, value]) => !Buffer.isBuffer(value)));
+      Object.fromEntries(
+        Object.entries(tags)
+          .map(([name, value]) => [name, Buffer.isBuffer(value) ? textOf(name, value) : value])
+          .filter(([, value]) => value !== undefined),
+      );
     return { image: readable(Image), photo: readable(Photo), gps: readable(GPSInfo) };
   } catch {
     return {};
   }
+}
+
+/** exif-reader leaves text as bytes when it is not ASCII. Writers use UTF-8 or Latin-1. */
+function textOf(name: string, bytes: Buffer): string | undefined {
+  return TEXT_TAGS.test(name) ? bytes.toString(isUtf8(bytes) ? "utf8" : "latin1").replace(/\0+$/, "") : undefined;
 }
 
 export function copyrightTags(block: Buffer | undefined): Record<string, string> | undefined {

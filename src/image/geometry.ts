@@ -8,13 +8,13 @@ const SEARCH_SIDE = 512;
 
 /** Cuts off the plain border. An animation keeps whatever any of its frames uses. */
 export async function trim(frames: Pixels[], rule: NonNullable<Spec["trim"]>, deadline: Deadline): Promise<Pixels[]> {
+  if (frames.some(({ width, height }) => Math.min(width, height) < 3)) return frames;
   const background = rule.colour && vipsColour(rule.colour);
   const boxes: Region[] = [];
   for (const frame of frames) {
     if (isPlain(frame)) continue;
     // Line art skips a median filter that would lose thin lines, and that needs three pixels each way.
     const pipeline = open(frame).trim({ threshold: rule.threshold, background, lineArt: true });
-    if (Math.min(frame.width, frame.height) < 3) return frames;
     const { info } = await deadline.limit(pipeline).raw().toBuffer({ resolveWithObject: true });
     boxes.push({
       left: Math.abs(info.trimOffsetLeft ?? 0),

@@ -2,8 +2,6 @@ import { badOption } from "../errors.ts";
 import { CENTRE, type Edges, type Placement, type Point, type Region, type Size, type Spec } from "./spec.ts";
 import { combined, exifTurn, reversed, turnedRegion } from "./turns.ts";
 
-export type { Edges };
-
 /** The geometry of a render. Every size is after rotation. */
 export interface Plan {
   scaled: Size;

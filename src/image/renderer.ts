@@ -114,7 +114,7 @@ export class Renderer {
       const file = await encode(drawing, spec, { ...tools, encoders: this.settings.encoders });
       answer.base64 = `data:${MEDIA_TYPES[drawing.format]};base64,${file.toString("base64")}`;
     }
-    if (facts.includes("exif")) answer.exif = exifTags(exif);
+    if (facts.includes("exif")) answer.exif = exifTags(type === "tiff" ? (await source.probed()).bytes : exif);
     return { type: "json", body: Buffer.from(JSON.stringify(answer)), timings: { decode: source.decodeMs } };
   }
 

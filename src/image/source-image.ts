@@ -7,7 +7,8 @@ import { type DecodeRequest, decode } from "./decode.ts";
 import type { ImageType } from "./formats.ts";
 import type { Pixels } from "./pixels.ts";
 import { sameSize } from "./plan.ts";
-import { type Header, type Probed, partlyReadableKind, probe } from "./probe.ts";
+import { type Header, type Probed, probe } from "./probe.ts";
+import { partlyReadableKind } from "./refusals.ts";
 
 export interface RenderInput {
   type: ImageType;
@@ -42,7 +43,7 @@ export class SourceImage implements Disposable {
     this.held = input.decoded ? [input.decoded.hold()] : [];
   }
 
-  /** Names the source's kind if only its first frame can be decoded. */
+  /** Names the source's kind if it cannot be decoded whole. */
   async partlyReadableKind(): Promise<string | undefined> {
     if (this.input.decoded) return undefined;
     const bytes = await this.read();
@@ -103,7 +104,7 @@ export class SourceImage implements Disposable {
 function suffices({ header, pixels, kernel }: Decoded, request: DecodeRequest): boolean {
   const { size } = request;
   if (sameSize(pixels, header)) return true;
-  if (kernel !== request.kernel) return false;
+  if (kernel !== request.kernel || request.searched) return false;
   if (sameSize(pixels, size)) return true;
   return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;
 }

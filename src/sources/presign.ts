@@ -1,5 +1,5 @@
 import { createHash, createHmac } from "node:crypto";
-import { escapeStrictly } from "./escape.ts";
+import { escapeStrictly } from "../escape.ts";
 
 const ALGORITHM = "AWS4-HMAC-SHA256";
 

@@ -18,6 +18,7 @@ export interface NativeRules {
 
 const BESIDE_A_PRESET: OptionName[] = ["preset", "download", "src", "sig", "exp"];
 const LARGEST_FIXED_DPR = 3;
+const FIXED_WIDTHS = [160, 320, 480, 640, 800, 1080, 1280, 1600, 1920, 2560, 3840];
 const TRIM_THRESHOLD = 10;
 
 /** Our own syntax: a path, and options in the query. */
@@ -39,10 +40,14 @@ export class NativeDialect implements Dialect {
     if (options.src !== undefined && path !== "" && !backdrop)
       throw badOption("src", options.src, "src only on the path /");
 
-    // The hint is not signed, so where URLs are fixed it picks among a few renders, not among thousands.
+    // Hints are not signed, so where URLs are fixed they pick among a few renders, not among thousands.
     const fixed = rules.presetsOnly || signed;
     const dpr = options.dpr ?? (fixed ? Math.min(Math.ceil(hints.dpr ?? 1), LARGEST_FIXED_DPR) : hints.dpr) ?? 1;
-    const spec: Spec = { ...pictureOf(options), ...sizeOf(options, dpr, hints.width) };
+    const widthHint =
+      fixed && hints.width
+        ? (FIXED_WIDTHS.find((width) => width >= (hints.width ?? 0)) ?? FIXED_WIDTHS.at(-1))
+        : hints.width;
+    const spec: Spec = { ...pictureOf(options), ...sizeOf(options, dpr, widthHint) };
     spec.facts = FACTS.filter((fact) => options[fact] ?? (options.meta && (fact !== "exif" || rules.exif)));
     if (card) {
       const text = { title: options.title ?? "", description: options.description ?? "" };
@@ -71,7 +76,7 @@ function isUnusedText(name: OptionName, card: boolean): boolean {
   return !card && (name === "title" || name === "description");
 }
 
-export function presetNamed(name: string, presets: ReadonlyMap<string, Options>): Options {
+function presetNamed(name: string, presets: ReadonlyMap<string, Options>): Options {
   const preset = presets.get(name);
   if (!preset) throw badOption("preset", name, "the name of a configured preset");
   return preset;
@@ -87,7 +92,7 @@ function withPreset(given: Options, presets: ReadonlyMap<string, Options>): Opti
   return { ...preset, ...given };
 }
 
-export function sizeOf({ size, width, height }: Options, dpr: number, widthHint?: number): Spec {
+function sizeOf({ size, width, height }: Options, dpr: number, widthHint?: number): Spec {
   const [boxWidth, boxHeight] = Array.isArray(size) ? size : [size, size];
   const scaled = (side = 0): number => Math.min(Math.round(side * dpr), MAX_SIDE);
   // The width hint is in device pixels already.
@@ -97,7 +102,7 @@ export function sizeOf({ size, width, height }: Options, dpr: number, widthHint?
   };
 }
 
-export function pictureOf(options: Options): Spec {
+function pictureOf(options: Options): Spec {
   const { extract, position, fp, format, keep, background, sharpen } = options;
   return {
     extract: extract && { left: extract[0], top: extract[1], width: extract[2], height: extract[3] },

@@ -1,5 +1,5 @@
 import { OUTPUT_FORMATS, outputFormatNamed } from "../image/formats.ts";
-import { FITS, KERNELS, MAX_SIDE } from "../image/spec.ts";
+import { FITS, KERNELS, MAX_BLUR, MAX_SIDE } from "../image/spec.ts";
 import {
   anyText,
   colour,
@@ -74,7 +74,7 @@ export const OPTIONS = {
   flip: option(flag),
   flop: option(flag),
 
-  blur: option(decimal(0, 100), "b"),
+  blur: option(decimal(0, MAX_BLUR), "b"),
   sharpen: option(either(factor, flag, `${factor.allowed}, or no value`), "s"),
   grayscale: option(flag, "greyscale"),
   hue: option(decimal(-360, 360)),

@@ -47,6 +47,7 @@ test("a JPEG that is mid-grey by design is not taken for a cut one", async () =>
 test.each([
   ["at 70%", cut(jpeg, 0.7)],
   ["in its last row of blocks", jpeg.subarray(0, -60)],
+  ["and filled up with zeros", Buffer.from(jpeg).fill(0, jpeg.length / 2)],
   ["in its header", jpeg.subarray(0, 100)],
   ["and closed again", Buffer.concat([cut(jpeg, 0.7), END])],
   ["in its last rows, and closed again", Buffer.concat([jpeg.subarray(0, -300), END])],

@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
-import { loggableMessage, loggableTarget } from "../../src/access/redaction.ts";
+import { loggableMessage, loggableTarget } from "../../src/http/redaction.ts";
 import { configFile } from "../support/files.ts";
 import { freePort, startOrigin } from "../support/origin.ts";
 import { RED, solid } from "../support/pictures.ts";
@@ -173,7 +173,7 @@ describe("the request log", () => {
   });
 
   test("of a running server shows no secret, in the URL or in the cause", async () => {
-    const proxy = await startProxy({ SIGNING_KEYS: "key" });
+    const proxy = await startProxy({ SIGNING_KEYS: "key", DIALECTS: "imgproxy" });
     const src = encodeURIComponent("https://user:SECRET@localhost/a.jpg?t=SECRET");
     const paths = [`/?src=${src}`, `/a.jpg?src=${src}`, "/a.jpg?sig=SECRET", `/_imgproxy/SECRET/w:1/${base64}`];
     for (const path of paths) await proxy.get(path);

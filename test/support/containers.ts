@@ -52,6 +52,40 @@ export async function bmp(image) {
   return Buffer.concat([header, data]);
 }
 
+/** An 8-bit BMP, 8 by 2, whose left half is the first colour and right half the second. */
+export function paletteBmp(colours, runLengths) {
+  const row = runLengths ? [4, 0, 4, 1, 0, 0] : [0, 0, 0, 0, 1, 1, 1, 1];
+  const data = Buffer.from([...row, ...row]);
+  const header = Buffer.alloc(54);
+  header.write("BM");
+  const fields = { 10: 62, 14: 40, 18: 8, 22: 2, 26: 0x80001, 30: Number(runLengths), 34: data.length, 46: 2 };
+  for (const [at, value] of Object.entries(fields)) header.writeInt32LE(value, Number(at));
+  return Buffer.concat([header, Buffer.from(colours.flatMap((colour) => [...colour.toReversed(), 0])), data]);
+}
+
+/** An uncompressed TIFF of one pixel. Each tag has one short value. */
+export function onePixelTiff(samples, tags) {
+  const fields = Object.entries({
+    256: 1,
+    257: 1,
+    258: 8,
+    259: 1,
+    262: 2,
+    273: 8,
+    277: samples.length,
+    279: samples.length,
+    ...tags,
+  });
+  const file = Buffer.alloc(24 + 2 + 12 * fields.length + 4);
+  file.write("II*\0\x18", "latin1");
+  file.set(samples, 8);
+  file.writeUInt16LE(fields.length, 24);
+  for (const [index, [tag, value]] of fields.entries()) {
+    file.set(new Uint8Array(Uint16Array.of(Number(tag), 3, 1, 0, value, 0).buffer), 26 + 12 * index);
+  }
+  return file;
+}
+
 export function svg(body, attributes = 'width="24" height="24"') {
   return Buffer.from(
     `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" ${attributes}>${body}</svg>`,

@@ -1,7 +1,7 @@
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
 import type { Pixels } from "../pixels.ts";
 import type { Size } from "../spec.ts";
-import type { CodecReply, CodecTask, RgbaImage } from "./messages.ts";
+import type { CodecReply, CodecTask, RgbaImage, WorkerDecoded } from "./messages.ts";
 
 interface Thread {
   worker: Worker;
@@ -24,7 +24,7 @@ export class CodecPool {
 
   constructor(private readonly script: URL | string = WORKER_URL) {}
 
-  async decode(type: "heic" | "jxl", file: Buffer, { width, height }: Size, signal: AbortSignal): Promise<Pixels> {
+  async decode(type: WorkerDecoded, file: Buffer, { width, height }: Size, signal: AbortSignal): Promise<Pixels> {
     const data = await this.run({ task: "decode", type, file, width, height }, signal);
     return { data, width, height, channels: data.length === width * height * 3 ? 3 : 4 };
   }

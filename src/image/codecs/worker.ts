@@ -28,7 +28,11 @@ port.on("message", (task: CodecTask) => {
 
 async function perform(task: CodecTask): Promise<Uint8Array> {
   if (task.task === "encode") return encodeJxl(task.image, task.quality, task.effort);
-  const image = task.type === "jxl" ? await decodeJxl(task.file) : await decodeHeic(task.file, task.width, task.height);
+  const image = await { jxl: decodeJxl, heic: decodeHeic, bmp: decodeBmp }[task.type](
+    task.file,
+    task.width,
+    task.height,
+  );
   if (image.width !== task.width || image.height !== task.height)
     throw new Error("its size is not what its header says");
   return withoutOpaqueAlpha(image.data);
@@ -46,6 +50,14 @@ async function decodeHeic(file: Uint8Array, width: number, height: number): Prom
   } finally {
     images.dispose();
   }
+}
+
+async function decodeBmp(file: Uint8Array): Promise<RgbaImage> {
+  const { decode } = await import("bmp-ts");
+  // The pixel limit has been checked already.
+  const { data, width, height } = decode(Buffer.from(file), { toRGBA: true, maxResolutionInMP: Infinity });
+  for (let alpha = 3; alpha < data.length; alpha += 4) data[alpha] = 255;
+  return { data, width, height };
 }
 
 function withoutOpaqueAlpha(rgba: Uint8Array): Uint8Array {

@@ -2,6 +2,8 @@
 export interface Box {
   name: string;
   data: Buffer;
+  /** It declares more bytes than there are. */
+  cutShort: boolean;
 }
 
 export function boxesIn(bytes: Buffer): Box[] {
@@ -14,6 +16,7 @@ export function boxesIn(bytes: Buffer): Box[] {
     boxes.push({
       name: bytes.toString("latin1", at + 4, at + 8),
       data: bytes.subarray(at + (wide ? 16 : 8), at + length),
+      cutShort: at + length > bytes.length,
     });
     at += length;
   }

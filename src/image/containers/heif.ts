@@ -5,6 +5,16 @@ export function isSequence(file: Buffer): boolean {
   return boxNamed(file, "moov") !== undefined;
 }
 
+/** libheif paints the missing tiles of a tiled picture green. */
+export function isHeifCutShort(file: Buffer): boolean {
+  return boxesIn(file).some(({ name, cutShort }) => cutShort && (name === "mdat" || name === "meta"));
+}
+
+export function isPremultiplied(file: Buffer): boolean {
+  const references = boxNamed(boxNamed(file, "meta")?.subarray(4), "iref");
+  return boxNamed(references?.subarray(4), "prem") !== undefined;
+}
+
 /** An animated AVIF usually holds its first frame as a still too. This hides the track so that libvips reads that. */
 export function stillOfSequence(file: Buffer): Buffer | undefined {
   if (!boxNamed(file, "meta")) return undefined;

@@ -1,7 +1,6 @@
-import { frameOf, type Jpeg, type Segment, SOF_PROGRESSIVE, SOS, scanOf, writeJpeg } from "./jpeg.ts";
+import { frameOf, hasRestarts, type Jpeg, type Segment, SOF_PROGRESSIVE, SOS, scanOf, writeJpeg } from "./jpeg.ts";
 
 const DHT = 0xc4;
-const DRI = 0xdd;
 const LONGEST_RUN = 2 ** 15 - 1;
 
 /**
@@ -11,7 +10,7 @@ const LONGEST_RUN = 2 ** 15 - 1;
  */
 export function withoutLumaDetail(jpeg: Jpeg): Buffer | undefined {
   const frame = frameOf(jpeg);
-  if (frame?.marker !== SOF_PROGRESSIVE || jpeg.segments.some(({ marker }) => marker === DRI)) return undefined;
+  if (frame?.marker !== SOF_PROGRESSIVE || hasRestarts(jpeg)) return undefined;
   const header = frame.bytes;
   const luma = header[10] ?? 0;
   const sampling = Array.from({ length: header[9] ?? 0 }, (_, index) => header[11 + 3 * index] ?? 0);

@@ -15,6 +15,8 @@ export interface Jpeg {
 export const SOS = 0xda;
 export const SOF_PROGRESSIVE = 0xc2;
 const EOI = 0xd9;
+const DRI = 0xdd;
+const MOST_FINAL_ZEROS = 8;
 const APP0 = 0xe0;
 const APP14 = 0xee;
 const COMMENT = 0xfe;
@@ -23,7 +25,9 @@ export const END_OF_IMAGE = Buffer.from([0xff, EOI]);
 const START_OF_IMAGE = Buffer.from([0xff, 0xd8]);
 
 /** Splits the first picture of a JPEG file into segments, without decoding it. */
-export function parseJpeg(file: Buffer): Jpeg {
+export function parseJpeg(whole: Buffer): Jpeg {
+  // An interrupted download may end in zeros, which would decode as noise. A few may be real data.
+  const file = whole.subarray(0, whole.findLastIndex((byte) => byte !== 0) + 1 + MOST_FINAL_ZEROS);
   const segments: Segment[] = [];
   let tidy = true;
   for (let end = 2; ; ) {
@@ -53,6 +57,10 @@ export function writeJpeg(segments: Segment[], ending: Buffer = END_OF_IMAGE): B
 
 export function frameOf({ segments }: Jpeg): Segment | undefined {
   return segments.find(({ marker }) => marker >= 0xc0 && marker <= 0xcf && ![0xc4, 0xc8, 0xcc].includes(marker));
+}
+
+export function hasRestarts({ segments }: Jpeg): boolean {
+  return segments.some(({ marker }) => marker === DRI);
 }
 
 export interface Scan {

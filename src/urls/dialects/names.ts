@@ -1,7 +1,7 @@
 import { tidyPath } from "../text.ts";
 import { oneOf, type Reader } from "../values.ts";
 
-export const DEFAULT_MOUNTS = {
+const DEFAULT_MOUNTS = {
   imgproxy: "_imgproxy",
   cloudflare: "cdn-cgi/image",
   next: "_next/image",
