@@ -9,6 +9,7 @@ import { scratchFolder, startOurs } from "./servers.ts";
 
 export type Row = [measure: string, target: string, result: string];
 
+const BATCH = 1000;
 const MIXED_REQUESTS = 20_000;
 
 export async function memory({ folder, photos }: Setup): Promise<Row[]> {
@@ -58,7 +59,16 @@ export async function flatness(setup: Setup): Promise<Row[]> {
     clearInterval(timer);
     quarters.push(figure(quantile(readings, 0.5)));
   }
-  return [["Median memory in each quarter of 20,000 mixed requests, 10 MB cache", "flat", `${quarters.join(", ")} MB`]];
+  // Garbage waits for a full collection, which an idle server runs: what is left then would be a leak.
+  await Bun.sleep(15_000);
+  const rested = `${figure(server.megabytes("VmRSS"))} MB after 15 s of rest`;
+  return [
+    [
+      "Median memory in each quarter of 20,000 mixed requests, 10 MB cache",
+      "flat",
+      `${quarters.join(", ")} MB; ${rested}`,
+    ],
+  ];
 }
 
 export async function hitsUnderLoad(setup: Setup): Promise<Row[]> {
@@ -99,8 +109,9 @@ export async function pixelScaling({ folder, photos }: Setup): Promise<Row[]> {
   return [["A thumbnail from ten times the pixels", "at most 10x", results.join("; ")]];
 }
 
-export async function entryScaling(setup: Setup): Promise<Row[]> {
-  const root = await hitFiles(setup);
+export async function entryScaling(): Promise<Row[]> {
+  const root = scratchFolder();
+  await sharp({ create: { width: 1, height: 1, channels: 3, background: "red" } }).toFile(join(root, "dot.png"));
   const settings = {
     ENABLE_CACHE: "true",
     ENABLE_DISK_CACHE: "true",
@@ -109,16 +120,15 @@ export async function entryScaling(setup: Setup): Promise<Row[]> {
   };
   const results: string[] = [];
   let stored = 0;
-  for (const entries of [2000, 20_000]) {
+  for (const entries of [10_000, 100_000]) {
     {
       await using filling = await startOurs(root, settings);
-      await drive(
-        filling,
-        Array.from({ length: entries - stored }, (_, index) => [`/small.jpg?size=8&v=${stored + index}`]),
-      );
-      // A purge takes its turn after the pending writes.
-      await filling.purge("none.jpg");
-      stored = entries;
+      for (; stored < entries; stored += BATCH) {
+        const batch = Array.from({ length: BATCH }, (_, index) => [`/dot.png?metadata&v=${stored + index}`]);
+        await drive(filling, batch, 4);
+        // A purge takes its turn after the pending writes, so that none is dropped.
+        await filling.purge("none.jpg");
+      }
     }
     await using server = await startOurs(root, settings);
     const began = performance.now();

@@ -13,8 +13,9 @@ const FOLDERS_PER_ENTRY = 2;
 const INDEX_LINE_BYTES = 320;
 const FIXED_BLOCKS = 8;
 const TOP_FOLDERS = 512;
-/** Writes that the disk cannot keep up with are dropped past this. */
+/** Writes that the disk cannot keep up with are dropped past either of these. */
 const MAX_PENDING_BYTES = 64 * 1024 * 1024;
+const MOST_PENDING = 1000;
 const SAVE_USES_MS = 10_000;
 const COMPLAIN_EVERY_MS = 60_000;
 
@@ -54,7 +55,7 @@ export class DiskStore implements Store {
 
   async put(key: string, entry: Entry): Promise<void> {
     const weight = bytesOnDisk(entry.body.size, entry.path);
-    if (this.pendingBytes > MAX_PENDING_BYTES) return;
+    if (this.pendingBytes > MAX_PENDING_BYTES || this.pending.size >= MOST_PENDING) return;
     this.pending.set(key, entry);
     this.pendingBytes += weight;
     await this.change(() => this.write(key, entry));

@@ -36,7 +36,9 @@ export async function decodeJpeg(
 function isHarmless(warning: string, jpeg: Jpeg): boolean {
   const [, count, marker] = /(\d+) extraneous bytes before marker 0x(\w+)/.exec(warning) ?? [];
   if (!count) return /bad ICC marker|Unknown Adobe color/.test(warning);
-  return Number(count) <= MOST_STRAY_BYTES || (marker === "d9" && jpeg.ended && hasAllScans(jpeg) && !hasRestarts(jpeg));
+  return (
+    Number(count) <= MOST_STRAY_BYTES || (marker === "d9" && jpeg.ended && hasAllScans(jpeg) && !hasRestarts(jpeg))
+  );
 }
 
 /** libjpeg paints missing blocks mid-grey, and libvips misses the warning when they are in the last rows. */

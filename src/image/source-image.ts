@@ -6,9 +6,10 @@ import type { Deadline } from "./deadline.ts";
 import { type DecodeRequest, decode } from "./decode.ts";
 import type { ImageType } from "./formats.ts";
 import type { Pixels } from "./pixels.ts";
-import { sameSize } from "./plan.ts";
+import { sameSize, scale } from "./plan.ts";
 import { type Header, type Probed, probe } from "./probe.ts";
 import { partlyReadableKind } from "./refusals.ts";
+import type { Size } from "./spec.ts";
 
 export interface RenderInput {
   type: ImageType;
@@ -23,6 +24,8 @@ export interface RenderInput {
 
 /** Resampling twice looks the same as once only when the second step has this much to spare. */
 const REUSE_MARGIN = 1.2;
+const SRCSET_STEP = 4 / 3;
+const MOST_PIXELS_AHEAD = 3_000_000;
 
 /** One render's view of its source: it reads and probes at most once, only when asked, and frees what the render made. */
 export class SourceImage implements Disposable {
@@ -70,7 +73,8 @@ export class SourceImage implements Disposable {
 
     const source = await this.probed();
     const started = performance.now();
-    const frames = await guarded(() => decode(source, request, this.codecs, this.deadline));
+    const size = whole && decoded && !request.searched ? withRoomToGrow(request.size, decoded) : request.size;
+    const frames = await guarded(() => decode(source, { ...request, size }, this.codecs, this.deadline));
     this.decodeMs += performance.now() - started;
     const pixels = frames[0] as Pixels;
     const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
@@ -107,6 +111,14 @@ function suffices({ header, pixels, kernel }: Decoded, request: DecodeRequest): 
   if (kernel !== request.kernel || request.searched) return false;
   if (sameSize(pixels, size)) return true;
   return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;
+}
+
+/** When sizes are being asked for in rising steps, as for a `srcset`, one decode can serve the next step too. */
+function withRoomToGrow(size: Size, { header, pixels }: Decoded): Size {
+  const step = size.width / pixels.width;
+  const roomy = scale(size, SRCSET_STEP * REUSE_MARGIN);
+  if (step <= 1 || step > 2 || roomy.width * roomy.height > MOST_PIXELS_AHEAD) return size;
+  return { width: Math.min(roomy.width, header.width), height: Math.min(roomy.height, header.height) };
 }
 
 function guarded<T>(work: () => Promise<T>): Promise<T> {

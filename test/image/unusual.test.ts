@@ -9,6 +9,7 @@ import { describeWith, programPath } from "../support/needs.ts";
 import {
   animation,
   BLUE,
+  difference,
   expectColour,
   expectQuadrants,
   photoLike,
@@ -134,6 +135,19 @@ test("a searched crop is the same whatever pixels are kept", async () => {
   const cold = await render(file, query);
   await render(file, "w=700");
   expect((await proxy.get(`/${count}?${query}`)).body.equals(cold.body)).toBe(true);
+});
+
+test("rising sizes share a decode, and each is the picture that a cold render gives", async () => {
+  const file = await photoLike(1500, 1000).jpeg().toBuffer();
+  await render(file, "w=300");
+  const warm = [await proxy.get(`/${count}?w=450&f=png`)];
+  const kept = await proxy.metric("image_cache_bytes", { tier: "pixels" });
+  warm.push(await proxy.get(`/${count}?w=600&f=png`));
+  expect(await proxy.metric("image_cache_bytes", { tier: "pixels" })).toBe(kept);
+  for (const [index, width] of [450, 600].entries()) {
+    expect((await picture(warm[index])).width).toBe(width);
+    expect(await difference(warm[index].body, (await render(file, `w=${width}&f=png`)).body, 300)).toBeLessThan(1.5);
+  }
 });
 
 test("pixels too large to keep do not push out the smaller ones", async () => {
