@@ -3,6 +3,7 @@ import type { Delivery } from "../delivery/delivery.ts";
 import type { Answer } from "../delivery/job.ts";
 import { ProxyError, serverFailed } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
+import type { Series } from "../telemetry/requests.ts";
 import { type ClientRules, HttpClient, type Listener } from "./client.ts";
 import { holdsVersion } from "./conditional.ts";
 import type { Cors } from "./cors.ts";
@@ -103,15 +104,9 @@ export class ImageHandler {
       const answer = await this.delivery.deliver(route.job, client);
       const headers = imageHeaders(answer, route, this.rules);
       const [response, bytes] = imageResponse(request, answer, headers, client.holds(answer));
-      this.remember(route, answer, headers, startedAt);
-      this.outcomes.record(
-        request,
-        target,
-        response.status,
-        this.outcomes.seriesOfAnswer(answer, route),
-        bytes,
-        startedAt,
-      );
+      const series = this.outcomes.seriesOfAnswer(answer, route);
+      this.remember(route, answer, headers, series, startedAt);
+      this.outcomes.record(request, target, response.status, series, bytes, startedAt);
       return response;
     } catch (error) {
       route.recent = undefined;
@@ -121,7 +116,7 @@ export class ImageHandler {
     }
   }
 
-  private remember(route: Route, answer: Answer, headers: Headers, startedAt: number): void {
+  private remember(route: Route, answer: Answer, headers: Headers, series: Series, startedAt: number): void {
     const { key, etag, modified, cache, kind } = answer;
     // An expiring URL's Cache-Control counts down, so its headers cannot be built ahead.
     const repeatable = key && this.cache && cache !== "MISS" && cache !== "STALE" && route.expires === undefined;
@@ -131,7 +126,7 @@ export class ImageHandler {
           etag,
           modified,
           headers,
-          series: this.outcomes.seriesOfAnswer(answer, route),
+          series,
           takesRanges: kind === "original",
           until: startedAt + TRUST_MS,
         }

@@ -4,7 +4,7 @@ import type { CodecPool } from "./codecs/pool.ts";
 import type { Deadline } from "./deadline.ts";
 import { effectSteps, flatten, type Step } from "./effects.ts";
 import type { Picture } from "./encode.ts";
-import type { ImageType, OutputFormat } from "./formats.ts";
+import type { OutputFormat } from "./formats.ts";
 import { cutOut, findPosition, pad, shape, trim } from "./geometry.ts";
 import { checkOutput, checkSource } from "./limits.ts";
 import { watermarkStep } from "./overlay.ts";
@@ -14,7 +14,6 @@ import type { Header } from "./probe.ts";
 import type { RenderSettings } from "./settings.ts";
 import type { SourceImage } from "./source-image.ts";
 import type { Size, Spec } from "./spec.ts";
-import { sharp } from "./vips.ts";
 
 export interface DrawTools {
   settings: RenderSettings;
@@ -27,14 +26,13 @@ export interface Drawing extends Picture {
   unchanged: boolean;
 }
 
-const TYPES_WITH_ORIENTATION: ImageType[] = ["jpeg", "png", "webp", "tiff"];
 const FORMATS_WITH_PROFILES: OutputFormat[] = ["jpeg", "png", "webp", "avif", "tiff"];
 
 /** Takes a source through every step but encoding. */
 export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): Promise<Drawing> {
   const { settings, deadline } = tools;
   const header = await source.header();
-  const spec = forSource(header, asked, asked.ignoreOrientation ? await orientationOf(source) : undefined);
+  const spec = forSource(header, asked, asked.ignoreOrientation ? header.orientation : undefined);
   // A vector has no size of its own to stay within.
   if (header.type === "svg") spec.enlarge = true;
   const wantsAnimation = !spec.firstFrame && (!spec.format || canAnimate(spec.format));
@@ -84,13 +82,6 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
   }
   const profile = keepsProfile ? header.profile : undefined;
   return { frames: drawn as Picture["frames"], format, header, profile, unchanged };
-}
-
-/** The EXIF orientation that decoding applies. */
-async function orientationOf(source: SourceImage): Promise<number | undefined> {
-  const { header, bytes } = await source.probed();
-  if (header.frames > 1 || !TYPES_WITH_ORIENTATION.includes(header.type)) return undefined;
-  return (await sharp(bytes, { limitInputPixels: false, failOn: "error" }).metadata()).orientation;
 }
 
 /** Decodes the region no larger than the result needs. `size` is what the frames stand for, in source pixels. */

@@ -14,6 +14,8 @@ import { sharp } from "./vips.ts";
 /** What a source's header says. The size is that of one upright frame. */
 export interface Header extends Size, SourceColour {
   type: ImageType;
+  /** The EXIF orientation that decoding applies. */
+  orientation?: number;
   frames: number;
   delays?: number[];
   loop?: number;
@@ -34,6 +36,8 @@ export interface Probed {
   jpeg?: Jpeg;
   xmp?: Buffer;
 }
+
+const TYPES_WITH_ORIENTATION: ImageType[] = ["jpeg", "png", "webp", "tiff"];
 
 /** Reads headers only; no pixel is decoded. */
 export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): Promise<Probed> {
@@ -57,6 +61,7 @@ export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): 
     type,
     // libvips cannot turn an animation, and browsers do not.
     ...(animated ? { width: metadata.width, height: metadata.height } : metadata.autoOrient),
+    orientation: !animated && TYPES_WITH_ORIENTATION.includes(type) ? metadata.orientation : undefined,
     frames: animated ? (metadata.pages ?? 1) : 1,
     delays: metadata.delay,
     loop: metadata.loop,
