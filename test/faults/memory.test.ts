@@ -96,15 +96,17 @@ test("downloads of unknown length get 256 MB between them, and give it back", as
 
 test.each([true, false])("queued renders of one remote image hold one copy of it (cache: %s)", async (ENABLE_CACHE) => {
   const ROOT_PATH = tempFolder({ "noise.png": await noise(12_000_000) });
-  const settings = { ...LARGE, ENABLE_CACHE, ROOT_PATH, CONCURRENCY: 1, JXL_SPEED: 9, RENDER_TIMEOUT: "60s" };
+  const settings = { ...LARGE, ENABLE_CACHE, ROOT_PATH, CONCURRENCY: 1, AVIF_SPEED: 1, RENDER_TIMEOUT: "60s" };
   const { proxy } = await startPair(served(), settings);
   const ask = (path) => void proxy.get(path).catch(() => {});
-  ask("/noise.png?format=jxl");
+  // Holds the slot for minutes in steady memory. The JPEG XL encoder would itself grow past the bound.
+  ask("/noise.png?format=avif");
   await untilMetric(proxy, "image_renders_in_flight", 1);
   for (let size = 1; size <= READERS; size++) {
     ask(`/a.png?size=${size}`);
     await untilMetric(proxy, "image_queue_depth", size);
   }
   await expect.poll(() => resident(proxy)).toBeLessThan(READERS * file.length);
+  expect(await proxy.metric("image_queue_depth")).toBe(READERS);
   await proxy.stop("SIGKILL");
 });
