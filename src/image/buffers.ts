@@ -22,6 +22,8 @@ export class Decoded {
     readonly header: Header,
     readonly pixels: Pixels,
     readonly kernel: Kernel | undefined,
+    /** From the header's profile to sRGB. */
+    readonly converted = false,
   ) {
     this.bytes = pixels.data.length + (header.exif?.length ?? 0) + (header.profile?.length ?? 0);
   }

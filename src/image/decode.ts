@@ -18,6 +18,8 @@ export interface DecodeRequest {
   kernel?: Kernel;
   /** A crop will be searched for, and could land elsewhere on pixels that were resampled twice. */
   searched?: boolean;
+  /** Kept pixels that were converted to sRGB will do. */
+  takesSrgb?: boolean;
 }
 
 /** Decodes a region into upright frames, shrinking as early as the format allows. Colours stay the source's. */

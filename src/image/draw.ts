@@ -60,7 +60,8 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
   const gainsColours = spec.background || spec.watermark || spec.card;
   const keepsProfile = spec.keepIcc && !gainsColours && kept.length === 1 && FORMATS_WITH_PROFILES.includes(format);
 
-  const toSrgb: Step = (frame) => (header.profile && !keepsProfile ? open(frame, header.profile) : undefined);
+  const converts = header.profile && !keepsProfile && !source.wasConverted(first);
+  const toSrgb: Step = (frame) => (converts ? open(frame, header.profile) : undefined);
   const padding: Step = (frame) => pad(frame, layout, spec);
   const steps: Step[] = [
     (frame) => shape(frame, layout, spec),
@@ -75,7 +76,8 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
     for (const step of steps) {
       const pipeline = step(frame);
       if (!pipeline) continue;
-      frame = source.own(await toPixels(deadline.limit(pipeline)));
+      const next = await toPixels(deadline.limit(pipeline));
+      frame = step === toSrgb ? source.ownConverted(frame, next) : source.own(next);
       unchanged &&= step === toSrgb;
     }
     drawn.push(frame);
@@ -112,7 +114,7 @@ async function load(
   const size = vector
     ? wanted
     : { width: Math.min(wanted.width, region.width), height: Math.min(wanted.height, region.height) };
-  return { frames: await source.decode({ ...request, size }), size: region };
+  return { frames: await source.decode({ ...request, size, takesSrgb: !spec.keepIcc }), size: region };
 }
 
 async function overlaySteps(spec: Spec, layout: Plan, settings: RenderSettings): Promise<Step[]> {

@@ -79,10 +79,21 @@ export class SourceImage implements Disposable {
     const pixels = frames[0] as Pixels;
     const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
     if (!keep || !whole || !largest || this.partlyReadable) return frames.map((frame) => this.own(frame));
-    const kept = new Decoded(header, pixels, request.kernel);
-    this.held.push(kept);
-    keep(kept);
+    this.keep(new Decoded(header, pixels, request.kernel));
     return frames;
+  }
+
+  /** Whether a frame from `decode` is in sRGB already, despite the header's profile. */
+  wasConverted(frame: Pixels): boolean {
+    return this.held.some(({ pixels, converted }) => converted && pixels === frame);
+  }
+
+  /** Like `own`. The conversion of a kept picture is kept in its place, so that further sizes need none. */
+  ownConverted(frame: Pixels, converted: Pixels): Pixels {
+    const kept = this.held.find(({ pixels }) => pixels === frame);
+    if (!kept) return this.own(converted);
+    this.keep(new Decoded(kept.header, converted, kept.kernel, true));
+    return converted;
   }
 
   /** Has these pixels freed when the render ends. */
@@ -96,6 +107,11 @@ export class SourceImage implements Disposable {
     for (const decoded of this.held) decoded.letGo();
   }
 
+  private keep(decoded: Decoded): void {
+    this.held.push(decoded);
+    this.input.keep?.(decoded);
+  }
+
   private read(): Promise<Buffer> {
     this.bytes ??= this.input.read().then((bytes) => {
       if (!this.input.shared) this.owned.push(bytes);
@@ -105,8 +121,9 @@ export class SourceImage implements Disposable {
   }
 }
 
-function suffices({ header, pixels, kernel }: Decoded, request: DecodeRequest): boolean {
+function suffices({ header, pixels, kernel, converted }: Decoded, request: DecodeRequest): boolean {
   const { size } = request;
+  if (converted && (!request.takesSrgb || request.searched)) return false;
   if (sameSize(pixels, header)) return true;
   if (kernel !== request.kernel || request.searched) return false;
   if (sameSize(pixels, size)) return true;

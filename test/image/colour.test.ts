@@ -1,8 +1,9 @@
+import fc from "fast-check";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { heifColour } from "../../src/image/containers/heif.ts";
 import { bigEndian, pngChunk, withPngChunks } from "../support/containers.ts";
-import { tempFolder } from "../support/files.ts";
+import { tempFolder, writeFiles } from "../support/files.ts";
 import { decode, expectColour, picture, solid } from "../support/pictures.ts";
 import { startProxy } from "../support/proxy.ts";
 
@@ -82,6 +83,22 @@ test.each(["jpeg", "png", "webp", "avif"])(
     expectColour((await decode(body, { ignoreIcc: false })).at(0.5, 0.5), BRICK, 4);
   },
 );
+
+test("in any order of requests, kept pixels are converted once, and not for keep=icc", async () => {
+  const ask = fc.tuple(
+    fc.constantFrom(40, 100, 130, 300, 400),
+    fc.constantFrom("", "&keep=icc", "&flip", "&trim", "&fit=cover&h=30&p=entropy"),
+  );
+  let files = 0;
+  const property = fc.asyncProperty(fc.array(ask, { minLength: 5, maxLength: 8 }), async (asks) => {
+    const name = `order-${files++}.png`;
+    writeFiles(root, { [name]: p3 });
+    for (const [width, extra] of asks) {
+      expectColour(await centre(`/${name}?w=${width}${extra}`), extra === "&keep=icc" ? BRICK_IN_P3 : BRICK, 3);
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 25 });
+});
 
 test("keep=icc converts where the format holds no profile", async () => {
   expectColour(await centre("/p3.png?size=50&keep=icc&f=gif"), BRICK, 3);
