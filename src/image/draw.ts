@@ -96,7 +96,8 @@ async function load(
 ): Promise<{ frames: Pixels[]; size: Size }> {
   const needsPixels = spec.trim !== undefined || typeof spec.cut?.position === "string";
   const region = needsPixels ? planRegion(header, spec) : planCut(planRegion(header, spec), spec);
-  const layout = plan(region, spec);
+  const exact = (sameSize(region, header) && header.exactSize) || region;
+  const layout = plan(exact, spec);
   const wanted = turned(layout.scaled, spec);
   const vector = header.type === "svg";
   if (vector) checkSource(wanted, 1, { ...settings.limits, maxSourcePixels: settings.limits.maxOutputPixels });
@@ -114,7 +115,7 @@ async function load(
   const size = vector
     ? wanted
     : { width: Math.min(wanted.width, region.width), height: Math.min(wanted.height, region.height) };
-  return { frames: await source.decode({ ...request, size, takesSrgb: !spec.keepIcc }), size: region };
+  return { frames: await source.decode({ ...request, size, takesSrgb: !spec.keepIcc }), size: exact };
 }
 
 async function overlaySteps(spec: Spec, layout: Plan, settings: RenderSettings): Promise<Step[]> {

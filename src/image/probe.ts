@@ -6,6 +6,7 @@ import { isPremultiplied, isSequence, stillOfSequence } from "./containers/heif.
 import { frameOf, hasAllScans, type Jpeg, mendJpeg, parseJpeg, writeJpeg } from "./containers/jpeg.ts";
 import { jxlExif, jxlHeader } from "./containers/jxl.ts";
 import type { ImageType } from "./formats.ts";
+import { scale } from "./plan.ts";
 import { checkFile, checkTiff } from "./refusals.ts";
 import type { Size } from "./spec.ts";
 import { readableSvg, svgSize } from "./svg.ts";
@@ -16,6 +17,8 @@ export interface Header extends Size, SourceColour {
   type: ImageType;
   /** The EXIF orientation that decoding applies. */
   orientation?: number;
+  /** An SVG's size before rounding. */
+  exactSize?: Size;
   frames: number;
   delays?: number[];
   loop?: number;
@@ -46,7 +49,8 @@ export async function probe(type: ImageType, file: Buffer, srgb: SrgbProfiles): 
   if (type === "jxl") return bare(type, file, jxlHeader(file), { exif: jxlExif(file) });
   if (type === "svg") {
     const markup = await readableSvg(file);
-    return bare(type, markup, await svgSize(markup), { channels: 4, hasAlpha: true });
+    const exactSize = await svgSize(markup);
+    return bare(type, markup, scale(exactSize, 1), { channels: 4, hasAlpha: true, exactSize });
   }
 
   const jpeg = type === "jpeg" ? checkedJpeg(file) : undefined;

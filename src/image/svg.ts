@@ -4,28 +4,39 @@ import { resizeTo } from "./pixels.ts";
 import { sameSize, scale } from "./plan.ts";
 import { markupText } from "./sniff.ts";
 import type { Region, Size } from "./spec.ts";
+import { undrawableFeature } from "./svg-support.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
 /** Browsers have 96 pixels to the inch. libvips also enlarges the drawing by this over its own 72. */
 const DENSITY = 96;
+/** libvips reports whole pixels, so a small drawing is measured again, enlarged. */
+const CLOSE_DENSITY = 72 * 100;
+const LONGEST_MEASURED_CLOSELY = 1000;
 const LONGEST_DRAWN_SIDE = 32_000;
 
 export async function readableSvg(file: Buffer): Promise<Buffer> {
   const utf16 = file[0] === 0xff || file[0] === 0xfe;
   const markup = utf16 ? Buffer.from(markupText(file).replace(/^<\?xml.*?\?>/s, "")) : file;
-  // librsvg would leave a hole in its place.
-  const embedded = ["webp", "gif", "avif"].find((format) => markup.includes(`data:image/${format}`));
-  if (embedded) throw unconvertible(`An SVG with an embedded ${embedded} image`);
   if (markup.includes("text")) await loadFonts();
   return markup;
 }
 
+/** The size in CSS pixels. The shorter side keeps its fraction, since rounding it would distort an enlarged icon. */
 export async function svgSize(markup: Buffer): Promise<Size> {
-  return scale(await openSvg(markup).metadata(), 72 / DENSITY);
+  const rounded = scale(await openSvg(markup).metadata(), 72 / DENSITY);
+  const longer = Math.max(rounded.width, rounded.height);
+  if (longer > LONGEST_MEASURED_CLOSELY) return rounded;
+  const { width, height } = await openSvg(markup, CLOSE_DENSITY).metadata();
+  const ratio = longer / Math.max(width, height);
+  const exact = { width: width * ratio, height: height * ratio };
+  // Density changes the shape itself where one side is in pixels and the other in inches.
+  return Math.abs(exact.width - rounded.width) + Math.abs(exact.height - rounded.height) < 1.5 ? exact : rounded;
 }
 
 /** Draws a region of an SVG of the size `whole` at the scale of the result, so that its edges are sharp. */
 export function drawSvg(markup: Buffer, whole: Size, region: Region, size: Size): Sharp {
+  const feature = undrawableFeature(markup.toString("latin1"));
+  if (feature) throw unconvertible(`An SVG with ${feature}`);
   if (sameSize(region, whole)) return resizeTo(openSvg(markup), size);
   const wanted = Math.max(size.width / region.width, size.height / region.height);
   const ratio = Math.min(wanted, LONGEST_DRAWN_SIDE / Math.max(whole.width, whole.height));
@@ -35,6 +46,6 @@ export function drawSvg(markup: Buffer, whole: Size, region: Region, size: Size)
   return resizeTo(openSvg(markup), drawn).extract({ left, top, ...part });
 }
 
-function openSvg(markup: Buffer): Sharp {
-  return sharp(markup, { density: DENSITY, limitInputPixels: false });
+function openSvg(markup: Buffer, density = DENSITY): Sharp {
+  return sharp(markup, { density, limitInputPixels: false });
 }

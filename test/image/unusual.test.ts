@@ -3,7 +3,7 @@ import { deflateSync } from "node:zlib";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { buildProfile } from "../../src/image/colour/profile.ts";
-import { bigEndian, onePixelTiff, paletteBmp, pngChunk, svg, withPngChunks } from "../support/containers.ts";
+import { bigEndian, onePixelTiff, paletteBmp, pngChunk, withPngChunks } from "../support/containers.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { describeWith, programPath } from "../support/needs.ts";
 import {
@@ -99,34 +99,6 @@ test("a copyright notice that is not ASCII is read and kept", async () => {
   const kept = await render(file, "w=60&keep=copyright");
   expect(JSON.parse((await proxy.get(`/${count}?exif`)).text).exif.image.Copyright).toBe("© Zoë");
   expect(JSON.parse((await render(kept.body, "exif")).text).exif.image.Copyright).toMatch(/^(©|\(C\)) Zo/);
-});
-
-describe("SVG", () => {
-  const inch = svg(
-    '<rect width="48" height="96" fill="#00f"/><rect x="48" y="80" width="48" height="16" fill="#f00"/>',
-    'width="1in" height="25.4mm"',
-  );
-
-  test("has 96 pixels to the inch, whole and in a region", async () => {
-    const whole = await picture(render(inch, "f=png"));
-    expect([whole.size, whole.pixel(94, 94), whole.pixel(50, 40)[3]]).toEqual([[96, 96], [255, 0, 0, 255], 0]);
-    const part = await picture(render(inch, "f=png&extract=24,64,48,32&w=480"));
-    expect([part.size, part.pixel(237, 9), part.pixel(243, 163), part.pixel(243, 157)[3]]).toEqual([
-      [480, 320],
-      [0, 0, 255, 255],
-      [255, 0, 0, 255],
-      0,
-    ]);
-  });
-
-  test("is refused when it embeds an image that would be left out", async () => {
-    const data = (await solid(RED).webp().toBuffer()).toString("base64");
-    const response = await render(
-      svg(`<image width="24" height="24" href="data:image/webp;base64,${data}"/>`),
-      "f=png",
-    );
-    expect(response).toMatchObject({ status: 415, text: expect.stringContaining("embedded webp") });
-  });
 });
 
 test("a searched crop is the same whatever pixels are kept", async () => {

@@ -1,0 +1,85 @@
+import { expect, test } from "vitest";
+import { svg } from "../support/containers.ts";
+import { tempFolder, writeFiles } from "../support/files.ts";
+import { picture, RED, solid } from "../support/pictures.ts";
+import { startProxy } from "../support/proxy.ts";
+
+const root = tempFolder();
+const proxy = await startProxy({ ROOT_PATH: root });
+function render(file, query) {
+  const name = `${Bun.hash(file)}.svg`;
+  writeFiles(root, { [name]: file });
+  return proxy.get(`/${name}?${query}`);
+}
+
+const inch = svg(
+  '<rect width="48" height="96" fill="#00f"/><rect x="48" y="80" width="48" height="16" fill="#f00"/>',
+  'width="1in" height="25.4mm"',
+);
+
+test("an SVG has 96 pixels to the inch, whole and in a region", async () => {
+  const whole = await picture(render(inch, "f=png"));
+  expect([whole.size, whole.pixel(94, 94), whole.pixel(50, 40)[3]]).toEqual([[96, 96], [255, 0, 0, 255], 0]);
+  const part = await picture(render(inch, "f=png&extract=24,64,48,32&w=480"));
+  expect([part.size, part.pixel(237, 9), part.pixel(243, 163), part.pixel(243, 157)[3]]).toEqual([
+    [480, 320],
+    [0, 0, 255, 255],
+    [255, 0, 0, 255],
+    0,
+  ]);
+});
+
+test.each([
+  ['viewBox="0 0 2.4 1"', "w=240", [240, 100]],
+  ['viewBox="0 0 24 10.5"', "w=240", [240, 105]],
+  ['viewBox="0 0 17.6 23.4"', "size=468", [352, 468]],
+  ['viewBox="0 0 24 10.5"', "w=210&r=90", [210, 480]],
+  ['viewBox="0 0 800 30.4"', "w=4000", [4000, 152]],
+  ['width="10mm" height="3mm" viewBox="0 0 10 3"', "w=1000", [1000, 300]],
+  ['width="250mm" height="100mm"', "w=1000", [1000, 400]],
+  ['width="1in" height="48"', "w=200", [200, 100]],
+  ['viewBox="0 0 24 10.2"', "", [24, 10]],
+])("an SVG with %s keeps its shape at %s", async (attributes, query, size) => {
+  const image = await picture(render(svg('<rect width="100%" height="100%"/>', attributes), `f=png&${query}`));
+  expect(image.size).toEqual(size);
+  expect([image.at(0.05, 0.05)[3], image.at(0.95, 0.95)[3]]).toEqual([255, 255]);
+});
+
+const rect = (attributes) => `<rect width="24" height="24" ${attributes}/>`;
+const html = '<foreignObject width="24" height="24"><p xmlns="http://www.w3.org/1999/xhtml">Hi</p></foreignObject>';
+const webp = (await solid(RED).webp().toBuffer()).toString("base64");
+
+test.each([
+  ["embedded webp", `<image width="24" height="24" href="data:image/webp;base64,${webp}"/>`],
+  ["foreignObject", html],
+  ["CSS variables", `<style>:root { --ink: red }</style>${rect('style="fill: var(--ink)"')}`],
+  ["CSS variables", `<g style="--ink:red">${rect('fill="var( --ink, blue)"')}</g>`],
+  ["CSS variables", `<style>@media print { a { top: 0 } } svg { --ink: red }</style>${rect('fill="var(--ink)"')}`],
+  ["no sRGB fallback", rect('fill="oklch(0.63 0.26 29)"')],
+  ["no sRGB fallback", rect('stroke="red" style="fill: color(display-p3 1 0 0)"')],
+  ["no sRGB fallback", `<style>a { fill: blue } rect { fill: light-dark(red, blue) }</style>${rect("")}`],
+])("an SVG that would be drawn wrong is refused, naming %s, and still served as it is (%#)", async (cause, body) => {
+  expect(await render(svg(body), "f=png")).toMatchObject({ status: 415, text: expect.stringContaining(cause) });
+  expect((await render(svg(body), "size=50")).body).toEqual(svg(body));
+  expect(JSON.parse((await render(svg(body), "metadata")).text).metadata.width).toBe(24);
+});
+
+test.each([
+  ["an undefined variable's fallback", rect('fill="var(--fill-0, red)"')],
+  [
+    "a variable for dark mode only",
+    `<style>@media (prefers-color-scheme: dark) { svg { --ink: blue } }</style>${rect('fill="var(--ink, red)"')}`,
+  ],
+  ["a font in a variable", `<style>svg { --font: serif; font-family: var(--font) }</style>${rect('fill="red"')}`],
+  ["a plain colour before a wide one", rect('style="fill:#f00;fill:color(display-p3 0.92 0.2 0.14)"')],
+  [
+    "an attribute beside light-dark()",
+    `${rect('fill="red" style="fill: light-dark(red, blue)"')}<path fill="light-dark(#000000, #fff)"/>`,
+  ],
+  [
+    "an alternative to its HTML",
+    `<switch>${html.replace("width", 'requiredExtensions="x" width')}${rect('fill="red"')}</switch>`,
+  ],
+])("an SVG with %s is drawn", async (_, body) => {
+  expect((await picture(render(svg(body), "f=png"))).at(0.5, 0.5)).toEqual([255, 0, 0, 255]);
+});
