@@ -47,8 +47,8 @@ export async function flatness(setup: Setup): Promise<Row[]> {
       `/small.jpg?metadata&n=${n}`,
       `/small.jpg?w=120&h=120&fit=cover&n=${n}`,
     ][n % 5] as string;
-  const quarters: string[] = [];
-  for (let done = 0; done < MIXED_REQUESTS; done += MIXED_REQUESTS / 4) {
+  const medians: string[] = [];
+  for (let done = 0; done < 3 * MIXED_REQUESTS; done += MIXED_REQUESTS / 4) {
     const readings: number[] = [];
     const timer = setInterval(() => readings.push(server.megabytes("VmRSS")), 50);
     await drive(
@@ -57,17 +57,18 @@ export async function flatness(setup: Setup): Promise<Row[]> {
       4,
     );
     clearInterval(timer);
-    quarters.push(figure(quantile(readings, 0.5)));
+    medians.push(figure(quantile(readings, 0.5)));
   }
   // Garbage waits for a full collection, which an idle server runs: what is left then would be a leak.
   await Bun.sleep(15_000);
   const rested = `${figure(server.megabytes("VmRSS"))} MB after 15 s of rest`;
   return [
     [
-      "Median memory in each quarter of 20,000 mixed requests, 10 MB cache",
+      "Median memory in each 5,000 of the first 20,000 mixed requests, 10 MB cache",
       "flat",
-      `${quarters.join(", ")} MB; ${rested}`,
+      `${medians.slice(0, 4).join(", ")} MB`,
     ],
+    ["The same over the next 40,000", "", `${medians.slice(4).join(", ")} MB; ${rested}`],
   ];
 }
 
