@@ -63,11 +63,21 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
   const converts = header.profile && !keepsProfile && !source.wasConverted(first);
   const toSrgb: Step = (frame) => (converts ? open(frame, header.profile) : undefined);
   const padding: Step = (frame) => pad(frame, layout, spec);
+  const effects = effectSteps(spec);
+  const overlays = await overlaySteps(spec, layout, settings);
+  const profile = keepsProfile ? header.profile : undefined;
+
+  // A JPEG encodes so quickly that a pipeline of its own for the resize would be a tenth of a thumbnail's cost.
+  const onlyShapes =
+    !converts && !profile && !layout.pad && effects.length + overlays.length === 0 && first.channels === 3;
+  const shaping = format === "jpeg" && onlyShapes && !spec.maxBytes && shape(first, layout, spec);
+  if (shaping) return { frames: [first], shaping, size: layout.output, format, header, unchanged: false };
+
   const steps: Step[] = [
     (frame) => shape(frame, layout, spec),
     toSrgb,
-    ...(spec.padLast ? [...effectSteps(spec), padding] : [padding, ...effectSteps(spec)]),
-    ...(await overlaySteps(spec, layout, settings)),
+    ...(spec.padLast ? [...effects, padding] : [padding, ...effects]),
+    ...overlays,
     (frame) => (format === "jpeg" ? flatten(frame, spec.background) : undefined),
   ];
   let unchanged = sameSize(layout.output, header) && sameSize(size, header) && kept.length === header.frames;
@@ -82,8 +92,7 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
     }
     drawn.push(frame);
   }
-  const profile = keepsProfile ? header.profile : undefined;
-  return { frames: drawn as Picture["frames"], format, header, profile, unchanged };
+  return { frames: drawn as Picture["frames"], size: layout.output, format, header, profile, unchanged };
 }
 
 /** Decodes the region no larger than the result needs. `size` is what the frames stand for, in source pixels. */

@@ -6,12 +6,15 @@ import type { OutputFormat } from "./formats.ts";
 import { open, type Pixels, toPixels } from "./pixels.ts";
 import type { Header } from "./probe.ts";
 import type { EncoderSettings } from "./settings.ts";
-import type { Spec } from "./spec.ts";
+import type { Size, Spec } from "./spec.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
 /** Finished frames, with what the encoder needs to know about them. */
 export interface Picture {
   frames: [Pixels, ...Pixels[]];
+  /** The frame's last step, where it is left to run in one pass with the encoder. It can be used once. */
+  shaping?: Sharp;
+  size: Size;
   format: OutputFormat;
   header: Header;
   /** Set when the pixels were left in the source's colour space. */
@@ -80,7 +83,7 @@ async function encodeAt(
   tools: EncodeTools,
 ): Promise<Buffer> {
   const { encoders, codecs, deadline } = tools;
-  const { header, frames, format } = picture;
+  const { header, frames, size, format } = picture;
   if (format === "jxl") {
     const rgba = await toPixels(open(frames[0]).ensureAlpha());
     // Quality 100 is this encoder's lossless mode, and 9 its highest effort.
@@ -93,7 +96,9 @@ async function encodeAt(
       });
   }
 
-  const image = deadline.limit(frames.length > 1 ? openAnimation(frames) : open(frames[0], picture.profile));
+  const image = deadline.limit(
+    picture.shaping ?? (frames.length > 1 ? openAnimation(frames) : open(frames[0], picture.profile)),
+  );
   if (picture.profile) image.keepIccProfile();
   const tags = spec.keepCopyright && copyrightTags(header.exif);
   if (tags) image.withExif({ IFD0: tags });
@@ -102,8 +107,7 @@ async function encodeAt(
   const grey = !drawnOn && !picture.profile && (spec.grayscale || (header.grey && !spec.background));
   if (grey && (format === "jpeg" || format === "png")) image.toColourspace("b-w");
   // Halving the colour resolution shows on hard edges, and saves next to nothing on an icon.
-  const hardEdged =
-    spec.card || header.palette || header.type === "svg" || frames[0].width * frames[0].height <= ICON_PIXELS;
+  const hardEdged = spec.card || header.palette || header.type === "svg" || size.width * size.height <= ICON_PIXELS;
   const fullChroma = quality >= FULL_CHROMA_FROM || hardEdged;
 
   switch (format) {

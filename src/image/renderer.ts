@@ -55,7 +55,7 @@ export class Renderer {
     const body = await this.smallest(source, drawing, spec, partial === undefined, deadline);
     const timings = {
       decode: probed - started + source.decodeMs,
-      resize: drawn - probed - source.decodeMs,
+      ...(drawing.shaping ? {} : { resize: drawn - probed - source.decodeMs }),
       encode: performance.now() - drawn,
     };
     return { type: drawing.format, body, timings };
