@@ -60,24 +60,24 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
   const gainsColours = spec.background || spec.watermark || spec.card;
   const keepsProfile = spec.keepIcc && !gainsColours && kept.length === 1 && FORMATS_WITH_PROFILES.includes(format);
 
-  const converts = header.profile && !keepsProfile && !source.wasConverted(first);
-  const toSrgb: Step = (frame) => (converts ? open(frame, header.profile) : undefined);
-  const padding: Step = (frame) => pad(frame, layout, spec);
-  const effects = effectSteps(spec);
-  const overlays = await overlaySteps(spec, layout, settings);
   const profile = keepsProfile ? header.profile : undefined;
 
+  const toSrgb: Step = (frame) => open(frame, header.profile);
+  const padding: Step[] = layout.pad ? [(frame) => pad(frame, layout, spec)] : [];
+  const afterShaping: Step[] = [
+    ...(header.profile && !keepsProfile && !source.wasConverted(first) ? [toSrgb] : []),
+    ...(spec.padLast ? [...effectSteps(spec), ...padding] : [...padding, ...effectSteps(spec)]),
+    ...(await overlaySteps(spec, layout, settings)),
+  ];
+
   // A JPEG encodes so quickly that a pipeline of its own for the resize would be a tenth of a thumbnail's cost.
-  const onlyShapes =
-    !converts && !profile && !layout.pad && effects.length + overlays.length === 0 && first.channels === 3;
-  const shaping = format === "jpeg" && onlyShapes && !spec.maxBytes && shape(first, layout, spec);
+  const plainJpeg = format === "jpeg" && first.channels === 3 && !profile && !spec.maxBytes;
+  const shaping = plainJpeg && afterShaping.length === 0 && shape(first, layout, spec);
   if (shaping) return { frames: [first], shaping, size: layout.output, format, header, unchanged: false };
 
   const steps: Step[] = [
     (frame) => shape(frame, layout, spec),
-    toSrgb,
-    ...(spec.padLast ? [...effects, padding] : [padding, ...effects]),
-    ...overlays,
+    ...afterShaping,
     (frame) => (format === "jpeg" ? flatten(frame, spec.background) : undefined),
   ];
   let unchanged = sameSize(layout.output, header) && sameSize(size, header) && kept.length === header.frames;
@@ -124,7 +124,8 @@ async function load(
   const size = vector
     ? wanted
     : { width: Math.min(wanted.width, region.width), height: Math.min(wanted.height, region.height) };
-  return { frames: await source.decode({ ...request, size, takesSrgb: !spec.keepIcc }), size: exact };
+  const takesSrgb = !spec.keepIcc && !request.searched;
+  return { frames: await source.decode({ ...request, size, takesSrgb }), size: exact };
 }
 
 async function overlaySteps(spec: Spec, layout: Plan, settings: RenderSettings): Promise<Step[]> {

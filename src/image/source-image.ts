@@ -123,7 +123,7 @@ export class SourceImage implements Disposable {
 
 function suffices({ header, pixels, kernel, converted }: Decoded, request: DecodeRequest): boolean {
   const { size } = request;
-  if (converted && (!request.takesSrgb || request.searched)) return false;
+  if (converted && !request.takesSrgb) return false;
   if (sameSize(pixels, header)) return true;
   if (kernel !== request.kernel || request.searched) return false;
   if (sameSize(pixels, size)) return true;
