@@ -1,6 +1,6 @@
 // Generated from src/ by `npm run generate`.
 
-// src/access/signature.ts
+// src/urls/signature.ts
 import { createHmac, timingSafeEqual } from "node:crypto";
 
 // src/escape.ts
@@ -35,7 +35,7 @@ function queryPairs(query) {
   return query ? [...new URLSearchParams(`?${query}`)] : [];
 }
 
-// src/access/signature.ts
+// src/urls/signature.ts
 var SCHEME = "image-proxy-v1";
 function signatureOf(path, pairs, key) {
   const query = pairs.filter(([name]) => name !== "sig").map((pair) => pair.map(escapeStrictly).join("=")).sort();

@@ -4,10 +4,10 @@ import { join } from "node:path";
 import { freePort } from "../test/support/origin.ts";
 
 const ADMIN_TOKEN = "soak";
-const PATIENCE_MS = 60_000;
+const TIMEOUT_MS = 60_000;
 
 async function until(what: string, holds: () => Promise<boolean> | boolean): Promise<void> {
-  const giveUpAt = performance.now() + PATIENCE_MS;
+  const giveUpAt = performance.now() + TIMEOUT_MS;
   while (!(await Promise.try(holds).catch(() => false))) {
     if (performance.now() > giveUpAt) throw new Error(`Gave up waiting for ${what}`);
     await Bun.sleep(50);
@@ -93,7 +93,7 @@ export class Cluster {
       method: "POST",
       headers: { Authorization: `Bearer ${ADMIN_TOKEN}` },
       body: JSON.stringify({ path }),
-      signal: AbortSignal.timeout(PATIENCE_MS),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     if (!response.ok) throw new Error(`A purge gave ${response.status}`);
   }

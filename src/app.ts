@@ -6,7 +6,7 @@ import type { Config, Settings } from "./config/config.ts";
 import { Cors } from "./http/cors.ts";
 import { ImageHandler, type ImageRules } from "./http/images.ts";
 import { adminRoutes, type Handler, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";
-import { Outcomes } from "./http/outcomes.ts";
+import { RequestRecorder } from "./http/recorder.ts";
 import type { Routes } from "./http/routes.ts";
 import { Renderer } from "./image/renderer.ts";
 import { visibleSamples } from "./playground/listing.ts";
@@ -45,8 +45,8 @@ export async function createApp(config: Config): Promise<App> {
   const signedMounts = (settings.DIALECTS ?? [])
     .filter(({ name }) => name === "imgproxy")
     .map(({ path }) => path && `/${path}`);
-  const outcomes = new Outcomes(metrics.requests, log, signedMounts);
-  const images = new ImageHandler(routes, delivery, cache, imageRulesOf(settings), outcomes, log);
+  const recorder = new RequestRecorder(metrics.requests, log, signedMounts);
+  const images = new ImageHandler(routes, delivery, cache, imageRulesOf(settings), recorder, log);
   metrics.gauge("image_requests_in_flight", "Image requests that are being worked on", () => images.inFlight);
 
   let draining = false;

@@ -1,7 +1,7 @@
 import { badOption, ProxyError } from "../errors.ts";
 import type { OutputFormat } from "../image/formats.ts";
 import type { Spec } from "../image/spec.ts";
-import type { Ask } from "../urls/ask.ts";
+import type { ImageRequest } from "../urls/dialect.ts";
 import type { OriginPattern } from "./origin-pattern.ts";
 
 export interface AccessRules {
@@ -15,11 +15,14 @@ export interface AccessRules {
 }
 
 /** The rules that every URL syntax passes through. Gives the spec that may be rendered. */
-export function admit(ask: Ask, rules: AccessRules): Spec {
-  const { spec } = ask;
-  if (rules.requireSignature && !ask.signed) throw new ProxyError("bad_signature", "This server needs a signed URL");
-  if (rules.presetsOnly && ask.looseOption) {
-    throw new ProxyError("bad_option", `The option ${ask.looseOption} is not allowed: this server takes presets only`);
+export function admit(parsed: ImageRequest, rules: AccessRules): Spec {
+  const { spec } = parsed;
+  if (rules.requireSignature && !parsed.signed) throw new ProxyError("bad_signature", "This server needs a signed URL");
+  if (rules.presetsOnly && parsed.looseOption) {
+    throw new ProxyError(
+      "bad_option",
+      `The option ${parsed.looseOption} is not allowed: this server takes presets only`,
+    );
   }
   if (spec.format && !rules.allowedFormats.includes(spec.format)) {
     const allowed = rules.allowedFormats.join(", ");

@@ -1,5 +1,5 @@
 import type { Config } from "../config/config.ts";
-import type { Dialect } from "../urls/ask.ts";
+import type { Dialect } from "../urls/dialect.ts";
 import { CloudflareDialect } from "../urls/dialects/cloudflare.ts";
 import { ImgproxyDialect } from "../urls/dialects/imgproxy.ts";
 import { IpxDialect } from "../urls/dialects/ipx.ts";

@@ -3,8 +3,8 @@ import type { Metrics } from "../telemetry/metrics.ts";
 import type { DiskStore } from "./disk.ts";
 import type { Entry } from "./entry.ts";
 import { MemoryStore, MemoryTier } from "./memory.ts";
-import { PurgeLog, type Ticket } from "./purge-log.ts";
-import type { Patience, SharedTier } from "./shared.ts";
+import { type Generation, PurgeLog } from "./purge-log.ts";
+import type { SharedTier, WaitLimit } from "./shared.ts";
 import type { PurgeScope } from "./store.ts";
 
 export interface CacheOptions {
@@ -63,8 +63,8 @@ export class Cache {
     });
   }
 
-  ticket(path: string): Ticket {
-    return this.purges.ticket(path);
+  generation(path: string): Generation {
+    return this.purges.generation(path);
   }
 
   /** Memory only, so it is synchronous. */
@@ -74,28 +74,28 @@ export class Cache {
     return entry;
   }
 
-  async get(key: string, ticket: Ticket): Promise<Entry | undefined> {
+  async get(key: string, generation: Generation): Promise<Entry | undefined> {
     const inMemory = this.memory.get(key);
     if (inMemory) {
       this.disk?.touch(key);
       return inMemory;
     }
     // The slower tiers may still hold what a running purge is about to drop.
-    if (this.purges.isRunning(ticket.path)) return undefined;
+    if (this.purges.isRunning(generation.path)) return undefined;
     // One read for all who ask at once, or each would get a copy of its own.
-    const name = `${key} ${ticket.generation}`;
-    const read = this.reads.get(name) ?? this.readSlowTiers(key, ticket).finally(() => this.reads.delete(name));
+    const name = `${key} ${generation.number}`;
+    const read = this.reads.get(name) ?? this.readSlowTiers(key, generation).finally(() => this.reads.delete(name));
     this.reads.set(name, read);
     return read;
   }
 
-  /** Stores in the background, unless the path was purged since the ticket was taken. */
-  put(key: string, entry: Entry, ticket: Ticket): void {
-    if (this.putInOwnTiers(key, entry, ticket)) this.shared?.put(key, entry);
+  /** Stores in the background, unless the path has been purged since that generation. */
+  put(key: string, entry: Entry, generation: Generation): void {
+    if (this.putInOwnTiers(key, entry, generation)) this.shared?.put(key, entry);
   }
 
-  putInMemory(key: string, entry: Entry, ticket: Ticket): boolean {
-    const current = this.purges.isCurrent(ticket);
+  putInMemory(key: string, entry: Entry, generation: Generation): boolean {
+    const current = this.purges.isCurrent(generation);
     if (current) this.memory.put(key, entry);
     return current;
   }
@@ -103,13 +103,13 @@ export class Cache {
   /** Runs `make`, which stores under `key`, on one replica only where the shared tier can see to that. */
   async once<Made>(
     key: string,
-    ticket: Ticket,
-    patience: Patience,
+    generation: Generation,
+    wait: WaitLimit,
     make: () => Promise<Made>,
   ): Promise<{ made: Made } | { found: Entry }> {
-    if (!this.shared || this.purges.isRunning(ticket.path)) return { made: await make() };
-    const result = await this.shared.once(key, ticket.path, patience, make);
-    if ("found" in result) this.putInOwnTiers(key, result.found, ticket);
+    if (!this.shared || this.purges.isRunning(generation.path)) return { made: await make() };
+    const result = await this.shared.once(key, generation.path, wait, make);
+    if ("found" in result) this.putInOwnTiers(key, result.found, generation);
     return result;
   }
 
@@ -117,8 +117,9 @@ export class Cache {
     return this.pixels.get(sourceId)?.decoded;
   }
 
-  keepDecoded(sourceId: string, decoded: Decoded, ticket: Ticket): void {
-    if (this.purges.isCurrent(ticket)) this.pixels.put(sourceId, { path: ticket.path, decoded: decoded.hold() });
+  keepDecoded(sourceId: string, decoded: Decoded, generation: Generation): void {
+    if (this.purges.isCurrent(generation))
+      this.pixels.put(sourceId, { path: generation.path, decoded: decoded.hold() });
   }
 
   purge(scope: PurgeScope): Promise<PurgeResult> {
@@ -132,19 +133,19 @@ export class Cache {
     await Promise.all([this.disk?.close(), this.shared?.close()]);
   }
 
-  private async readSlowTiers(key: string, ticket: Ticket): Promise<Entry | undefined> {
+  private async readSlowTiers(key: string, generation: Generation): Promise<Entry | undefined> {
     const onDisk = await this.disk?.get(key);
     if (onDisk) {
-      this.putInMemory(key, onDisk, ticket);
+      this.putInMemory(key, onDisk, generation);
       return onDisk;
     }
-    const shared = await this.shared?.get(key, ticket.path);
-    if (shared) this.putInOwnTiers(key, shared, ticket);
+    const shared = await this.shared?.get(key, generation.path);
+    if (shared) this.putInOwnTiers(key, shared, generation);
     return shared;
   }
 
-  private putInOwnTiers(key: string, entry: Entry, ticket: Ticket): boolean {
-    const current = this.putInMemory(key, entry, ticket);
+  private putInOwnTiers(key: string, entry: Entry, generation: Generation): boolean {
+    const current = this.putInMemory(key, entry, generation);
     if (current) void this.disk?.put(key, entry);
     return current;
   }

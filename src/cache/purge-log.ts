@@ -6,10 +6,11 @@ interface Purge {
   running: boolean;
 }
 
-/** A path, and the last purge of it when some work on it began. */
-export interface Ticket {
+/** A path as it stood when some work on it began. Each purge of it starts a new generation. */
+export interface Generation {
   path: string;
-  generation: number;
+  /** The number of its last purge. */
+  number: number;
 }
 
 const REMEMBERED = 64;
@@ -21,12 +22,12 @@ export class PurgeLog {
   /** Forgotten purges count as having matched every path. */
   private forgotten = 0;
 
-  ticket(path: string): Ticket {
-    return { path, generation: this.latest(path)?.number ?? this.forgotten };
+  generation(path: string): Generation {
+    return { path, number: this.latest(path)?.number ?? this.forgotten };
   }
 
-  isCurrent({ path, generation }: Ticket): boolean {
-    return this.ticket(path).generation === generation;
+  isCurrent({ path, number }: Generation): boolean {
+    return this.generation(path).number === number;
   }
 
   isRunning(path: string): boolean {

@@ -30,7 +30,7 @@ type Announcement = [id: string, fields: [by: "by", replica: string, scope: "sco
 
 /** Entries, render claims and a log of purges on Redis or Valkey. */
 export class RedisStore implements SharedStore, Peers {
-  readonly patienceMs = 500;
+  readonly readTimeoutMs = 500;
   readonly peers: Peers = this;
   private readonly replica = crypto.randomUUID();
   private connection?: Bun.RedisClient;

@@ -10,7 +10,7 @@ const ENTRY_NAME = /\.[0-9a-f]{32}$/;
 
 /** Entries as objects in a bucket. S3 has no cheap way to tell other replicas anything, so there are no `peers`. */
 export class S3Store implements SharedStore {
-  readonly patienceMs = 1500;
+  readonly readTimeoutMs = 1500;
   private readonly client: Bun.S3Client;
   private readonly root: string;
 

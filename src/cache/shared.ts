@@ -19,7 +19,7 @@ const LARGEST_ENTRY_BYTES = 16 * 1024 * 1024;
 const MOST_OWED_PURGES = 1000;
 
 /** How long to wait for another replica's render: until the time is up, or nobody wants it any more. */
-export interface Patience {
+export interface WaitLimit {
   ms: number;
   abandoned: AbortSignal;
 }
@@ -72,14 +72,14 @@ export class SharedTier {
   async once<Made>(
     key: string,
     path: string,
-    { ms, abandoned }: Patience,
+    { ms, abandoned }: WaitLimit,
     make: () => Promise<Made>,
   ): Promise<{ made: Made } | { found: Entry }> {
-    const { peers, patienceMs } = this.store;
+    const { peers, readTimeoutMs } = this.store;
     if (!peers || !this.up) return { made: await make() };
     const holder = crypto.randomUUID();
     const claim = (): Promise<boolean | undefined> =>
-      this.attempt(patienceMs, () => peers.claim(key, holder, LEASE_MS));
+      this.attempt(readTimeoutMs, () => peers.claim(key, holder, LEASE_MS));
     const giveUpAt = performance.now() + ms;
     while ((await claim()) === false && performance.now() < giveUpAt && !abandoned.aborted) {
       await Bun.sleep(WAIT_POLL_MS);
@@ -92,7 +92,9 @@ export class SharedTier {
     } finally {
       clearInterval(renewal);
       // The entry has to be there before the others stop waiting.
-      void Promise.resolve(this.writes.get(key)).then(() => this.attempt(patienceMs, () => peers.release(key, holder)));
+      void Promise.resolve(this.writes.get(key)).then(() =>
+        this.attempt(readTimeoutMs, () => peers.release(key, holder)),
+      );
     }
   }
 
@@ -127,7 +129,7 @@ export class SharedTier {
   }
 
   private read(key: string, path: string): Promise<Entry | undefined> {
-    return this.attempt(this.store.patienceMs, async () => this.store.get(key, path));
+    return this.attempt(this.store.readTimeoutMs, async () => this.store.get(key, path));
   }
 
   private async tick(): Promise<void> {
@@ -141,7 +143,7 @@ export class SharedTier {
   private async reconnect(): Promise<void> {
     await withTimeout(CONNECT_MS, tooSlow, () => this.store.connect());
     // A store that connects but is still slow stays out of use.
-    await withTimeout(this.store.patienceMs, tooSlow, async () => this.store.get("probe", "probe"));
+    await withTimeout(this.store.readTimeoutMs, tooSlow, async () => this.store.get("probe", "probe"));
     await withTimeout(WRITE_MS, tooSlow, async () => this.store.peers?.catchUp(this.onPurges));
     for (let scope = this.owedPurges[0]; scope; scope = this.owedPurges[0]) {
       const owed = scope;

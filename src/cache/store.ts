@@ -18,7 +18,7 @@ export interface Store {
 /** A tier that replicas share. Its calls may fail or hang; `SharedTier` keeps that from requests. */
 export interface SharedStore extends Store {
   /** How long a read may take before the store counts as down. */
-  readonly patienceMs: number;
+  readonly readTimeoutMs: number;
   connect(): Promise<void>;
   close(): void;
   readonly peers?: Peers;

@@ -1,6 +1,6 @@
-import { type BindAddress, httpUrl } from "../config/values.ts";
+import { httpUrl } from "../config/values.ts";
 import { ConfigError, messageOf } from "../errors.ts";
-import { localUrl } from "../http/server.ts";
+import { type BindAddress, localUrl } from "../http/server.ts";
 import type { Flags } from "./command.ts";
 
 /** The server that a command talks to, with no slash at its end. */

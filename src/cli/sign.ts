@@ -1,9 +1,9 @@
-import { signUrl } from "../access/signature.ts";
 import { loadSettings } from "../config/config.ts";
 import { PREFIX } from "../config/settings.ts";
 import { duration } from "../config/values.ts";
 import { ConfigError, messageOf } from "../errors.ts";
 import { readOptions } from "../urls/query.ts";
+import { signUrl } from "../urls/signature.ts";
 import { queryPairs, splitTarget } from "../urls/text.ts";
 import { type Invocation, print } from "./command.ts";
 

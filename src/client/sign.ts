@@ -1,5 +1,5 @@
 // `image-proxy/sign`. It needs node:crypto and a secret, so it is for servers only.
-import { signUrl as signWholeUrl } from "../access/signature.ts";
+import { signUrl as signWholeUrl } from "../urls/signature.ts";
 import { imagePath, tidyPath } from "../urls/text.ts";
 import { buildClient, type ClientSettings, type ImageClient } from "./client.ts";
 

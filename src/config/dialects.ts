@@ -1,7 +1,7 @@
 import { ConfigError, quote } from "../errors.ts";
 import type { ImgproxyKeys } from "../urls/dialects/imgproxy-signature.ts";
 import type { DialectName } from "../urls/dialects/names.ts";
-import { type Reader, whole } from "../urls/values.ts";
+import { type Parser, whole } from "../urls/values.ts";
 import type { Environment } from "./environment.ts";
 import { PREFIX, type SettingValues } from "./settings.ts";
 import { list, matching, someText } from "./values.ts";
@@ -27,10 +27,10 @@ function isOn(name: DialectName, { DIALECTS }: SettingValues): boolean {
 /** Read only while the dialect is on: the variables may be meant for a real imgproxy beside us. */
 export function readImgproxy(settings: SettingValues, environment: Environment): ImgproxyConfig {
   if (!isOn("imgproxy", settings)) return {};
-  const read = <T>(name: string, reader: Reader<T>): T | undefined => {
+  const read = <T>(name: string, parser: Parser<T>): T | undefined => {
     const text = environment[name];
-    const value = text ? reader.read(text) : undefined;
-    if (text && value === undefined) throw new ConfigError(`${name}: bad value; expected ${reader.allowed}`);
+    const value = text ? parser.read(text) : undefined;
+    if (text && value === undefined) throw new ConfigError(`${name}: bad value; expected ${parser.allowed}`);
     return value;
   };
   const keys = read("IMGPROXY_KEY", hexList) ?? [];

@@ -48,11 +48,11 @@ export function textOf(name: SettingName, environment: Environment): string | un
 export function readSettings(environment: Environment): SettingValues {
   const problems: string[] = [];
   const values = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
-    const { reader, secret }: Setting<unknown> = SETTINGS[name];
+    const { parser, secret }: Setting<unknown> = SETTINGS[name];
     const text = textOf(name, environment);
-    const value = text === undefined ? undefined : reader.read(text);
+    const value = text === undefined ? undefined : parser.read(text);
     if (text !== undefined && value === undefined) {
-      problems.push(`${PREFIX}${name}: bad value${secret ? "" : ` ${quote(text)}`}; expected ${reader.allowed}`);
+      problems.push(`${PREFIX}${name}: bad value${secret ? "" : ` ${quote(text)}`}; expected ${parser.allowed}`);
     }
     return [name, value];
   });

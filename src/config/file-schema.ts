@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { POSITIONS } from "../image/spec.ts";
-import { colour, decimal, positionName, type Reader, whole } from "../urls/values.ts";
+import { colour, decimal, type Parser, positionName, whole } from "../urls/values.ts";
 import * as read from "./values.ts";
 
 /** The format of the config file. A file with no `version` is of format 1. */
@@ -9,11 +9,11 @@ const CONFIG_FORMAT = 1;
 const text = v.string("expected text in quotes");
 
 /** Messages never show the value, which may be a secret. A number may be in quotes, as it is from a variable. */
-function parsed<T>(reader: Reader<T>): v.GenericSchema<string | number, T> {
-  const expected = `expected ${reader.allowed}`;
+function parsed<T>(parser: Parser<T>): v.GenericSchema<string | number, T> {
+  const expected = `expected ${parser.allowed}`;
   return v.pipe(
     v.union([v.string(), v.number()], expected),
-    v.transform((value) => reader.read(String(value).trim())),
+    v.transform((value) => parser.read(String(value).trim())),
     v.check((value) => value !== undefined, expected),
   ) as v.GenericSchema<string | number, T>;
 }

@@ -1,5 +1,5 @@
 import { tidyPath } from "../urls/text.ts";
-import type { Reader } from "../urls/values.ts";
+import type { Parser } from "../urls/values.ts";
 import type { Environment } from "./environment.ts";
 import type { SourceTable } from "./file-schema.ts";
 import { s3Endpoint, s3Region } from "./values.ts";
@@ -14,10 +14,10 @@ export interface Bucket {
 export function bucketOf(url: string, environment: Environment, own: Partial<SourceTable> = {}): Bucket {
   const [, bucket, path = ""] = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/i.exec(url) ?? [];
   if (!bucket) throw new Error("expected s3://bucket or s3://bucket/prefix");
-  const variable = (reader: Reader<string>, ...names: string[]): string | undefined => {
+  const variable = (parser: Parser<string>, ...names: string[]): string | undefined => {
     const name = names.flatMap((each) => [`S3_${each}`, `AWS_${each}`]).find((each) => environment[each]);
-    const value = name && reader.read(environment[name] ?? "");
-    if (name && !value) throw new Error(`${name}: expected ${reader.allowed}`);
+    const value = name && parser.read(environment[name] ?? "");
+    if (name && !value) throw new Error(`${name}: expected ${parser.allowed}`);
     return value;
   };
   const options: Bun.S3Options = {

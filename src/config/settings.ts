@@ -2,13 +2,13 @@ import { OUTPUT_FORMATS } from "../image/formats.ts";
 import { KERNELS, MAX_SIDE } from "../image/spec.ts";
 import { LOG_FORMATS } from "../telemetry/log.ts";
 import { dialectMount } from "../urls/dialects/names.ts";
-import { oneOf, type Reader, whole } from "../urls/values.ts";
+import { oneOf, type Parser, whole } from "../urls/values.ts";
 import * as read from "./values.ts";
 
 export const PREFIX = "IMAGE_PROXY_";
 
 export interface Setting<T> {
-  reader: Reader<T>;
+  parser: Parser<T>;
   help: string;
   /** The default, as a user would write it. */
   initial?: string;
@@ -23,16 +23,16 @@ export interface Setting<T> {
 type Extras = Pick<Setting<unknown>, "otherwise" | "emptyCounts" | "secret">;
 
 function defaulted<T>(
-  reader: Reader<T>,
+  parser: Parser<T>,
   initial: string,
   help: string,
   extras: Extras = {},
 ): Setting<T> & { initial: string } {
-  return { reader, initial, help, ...extras };
+  return { parser, initial, help, ...extras };
 }
 
-function optional<T>(reader: Reader<T>, help: string, extras: Extras = {}): Setting<T> {
-  return { reader, help, ...extras };
+function optional<T>(parser: Parser<T>, help: string, extras: Extras = {}): Setting<T> {
+  return { parser, help, ...extras };
 }
 
 const quality = whole(1, 100);

@@ -1,14 +1,10 @@
 import { parseNetwork } from "../access/client-address.ts";
 import { OriginPattern } from "../access/origin-pattern.ts";
+import type { BindAddress } from "../http/server.ts";
 import { OUTPUT_FORMATS, outputFormatNamed } from "../image/formats.ts";
 import { LOG_LEVELS, type LogLevel } from "../telemetry/log.ts";
 import { tidyPath } from "../urls/text.ts";
-import { listOf, type Reader } from "../urls/values.ts";
-
-export interface BindAddress {
-  hostname: string;
-  port: number;
-}
+import { listOf, type Parser } from "../urls/values.ts";
 
 const BYTE_UNITS = { "": 1, b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
 const TIME_UNITS = { "": 1000, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -16,7 +12,7 @@ const COUNT_UNITS = { "": 1, k: 1000, m: 1_000_000, mp: 1_000_000 };
 /** Timers overflow past this. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
-function withUnit(units: Record<string, number>, min: number, max: number, allowed: string): Reader<number> {
+function withUnit(units: Record<string, number>, min: number, max: number, allowed: string): Parser<number> {
   return {
     allowed,
     read: (text): number | undefined => {
@@ -46,17 +42,17 @@ export const timeout = withUnit(
 );
 export const pixels = withUnit(COUNT_UNITS, 1, Number.MAX_SAFE_INTEGER, "a number of pixels, such as 64000000 or 64M");
 
-export const yesOrNo: Reader<boolean> = {
+export const yesOrNo: Parser<boolean> = {
   allowed: "true or false",
   read: (text) => (/^(true|1|yes|on)$/i.test(text) ? true : /^(false|0|no|off)$/i.test(text) ? false : undefined),
 };
 
-export function matching(shape: RegExp, allowed: string): Reader<string> {
+export function matching(shape: RegExp, allowed: string): Parser<string> {
   return { allowed, read: (text) => (shape.test(text) ? text : undefined) };
 }
 
 /** A list as people write one: spaces, a trailing comma and quotes around each item are fine. */
-export function list<T>(item: Reader<T>): Reader<T[]> {
+export function list<T>(item: Parser<T>): Parser<T[]> {
   const strict = listOf(item, `a comma-separated list, each ${item.allowed}`);
   // The first and last quote are gone already, unless the list is in brackets.
   const unquoted = (text: string): string =>
@@ -67,22 +63,22 @@ export function list<T>(item: Reader<T>): Reader<T[]> {
 export const someText = matching(/^[^\p{Cc}]+$/u, "one line of text");
 const asciiLine = matching(/^[ -~]*$/, "one line of ASCII text");
 /** Text that is copied from a web page brings no-break spaces along. */
-export const headerValue: Reader<string> = {
+export const headerValue: Parser<string> = {
   ...asciiLine,
   read: (text) => asciiLine.read(text.replaceAll("\u00a0", " ")),
 };
 export const headerName = matching(/^[\w!#$%&'*+.^`|~-]*$/, "an HTTP header name");
-export const pathPrefix: Reader<string> = { allowed: "a path", read: (text) => someText.read(text) && tidyPath(text) };
+export const pathPrefix: Parser<string> = { allowed: "a path", read: (text) => someText.read(text) && tidyPath(text) };
 export const format = { allowed: `one of ${OUTPUT_FORMATS.join(", ")}`, read: outputFormatNamed };
 export const network = { allowed: "an IP address or a CIDR range", read: parseNetwork };
 export const originPattern = { allowed: "a pattern such as https://*.example.com/img/*", read: OriginPattern.parse };
 
-export const corsOrigin: Reader<string> = {
+export const corsOrigin: Parser<string> = {
   allowed: "* or an origin such as https://example.com",
   read: (text) => (text === "*" ? text : /^https?:\/\/[^/*]+\/?$/i.test(text) ? URL.parse(text)?.origin : undefined),
 };
 
-export function urlWith(protocols: string[], allowed: string): Reader<string> {
+export function urlWith(protocols: string[], allowed: string): Parser<string> {
   return {
     allowed,
     read: (text): string | undefined => {
@@ -97,12 +93,12 @@ export const httpUrl = urlWith(["http", "https"], "an http or https URL");
 export const s3Region = matching(/^[\w-]+$/, "a region such as us-east-1");
 
 /** Consoles often show an endpoint as a bare host name. */
-export const s3Endpoint: Reader<string> = {
+export const s3Endpoint: Parser<string> = {
   allowed: "an http or https URL with no user, password or query",
   read: (text) => (/[?@]/.test(text) ? undefined : httpUrl.read(text.includes("://") ? text : `https://${text}`)),
 };
 
-export const bindAddress: Reader<BindAddress> = {
+export const bindAddress: Parser<BindAddress> = {
   allowed: "HOST:PORT, such as 0.0.0.0:8000 or [::]:8000",
   read: (text): BindAddress | undefined => {
     const [, ipv6, host, port] = /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})$/i.exec(text) ?? [];
@@ -110,7 +106,7 @@ export const bindAddress: Reader<BindAddress> = {
   },
 };
 
-export const logLevel: Reader<LogLevel> = {
+export const logLevel: Parser<LogLevel> = {
   allowed: `one of ${LOG_LEVELS.join(", ")}`,
   read: (text): LogLevel | undefined => {
     const name = text

@@ -22,10 +22,10 @@ export class ByteBudget {
   }
 
   /**
-   * Like `take`, but first waits for up to `patienceMs` until half of the limit has room. A burst of large images then
+   * Like `take`, but first waits for up to `longestWaitMs` until half of the limit has room. A burst of large images then
    * takes turns, and the other half is left for the renders that finished downloads turn into.
    */
-  async takeInTurn(bytes: number, patienceMs: number): Promise<void> {
+  async takeInTurn(bytes: number, longestWaitMs: number): Promise<void> {
     const hasRoom = (): boolean => this.used === 0 || this.used + bytes <= this.limit / 2;
     if (bytes <= NEVER_WAITS_BYTES || hasRoom()) return this.take(bytes);
     return new Promise((resolve) => {
@@ -37,7 +37,7 @@ export class ByteBudget {
       const retry = (): void => {
         if (hasRoom()) proceed();
       };
-      const timer = setTimeout(proceed, patienceMs);
+      const timer = setTimeout(proceed, longestWaitMs);
       this.waiters.add(retry);
     });
   }

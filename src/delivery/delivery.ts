@@ -1,6 +1,6 @@
 import { blobOf } from "../blob.ts";
 import type { Cache } from "../cache/cache.ts";
-import type { Ticket } from "../cache/purge-log.ts";
+import type { Generation } from "../cache/purge-log.ts";
 import { digest } from "../digest.ts";
 import { busy, notFound, ProxyError } from "../errors.ts";
 import { passesThrough } from "../image/renderer.ts";
@@ -30,13 +30,13 @@ export class Delivery {
   async deliver(job: Job, client: Client): Promise<Answer> {
     const { path } = job.location;
     for (let attempt = 1; ; attempt++) {
-      const ticket = this.cache?.ticket(path) ?? { path, generation: 0 };
+      const generation = this.cache?.generation(path) ?? { path, number: 0 };
       try {
-        const found = await this.find(job, client, ticket);
-        const answer = "kind" in found ? found : await this.answer(job, found, client, ticket);
+        const found = await this.find(job, client, generation);
+        const answer = "kind" in found ? found : await this.answer(job, found, client, generation);
         // A local original is a file, or small enough for the memory tier.
         if (answer.body instanceof Blob && (answer.remote || answer.kind === "render")) {
-          answer.body = this.outgoing.share(answer.key && `${answer.key} ${ticket.generation}`, answer.body, client);
+          answer.body = this.outgoing.share(answer.key && `${answer.key} ${generation.number}`, answer.body, client);
         }
         return answer;
       } catch (error) {
@@ -47,12 +47,12 @@ export class Delivery {
   }
 
   /** The first source that has the image. An original that is relayed comes as a finished answer. */
-  private async find(job: Job, client: Client, ticket: Ticket): Promise<Original | Answer> {
+  private async find(job: Job, client: Client, generation: Generation): Promise<Original | Answer> {
     const { sources, name } = job.location;
     let absence: ProxyError | undefined;
     for (const source of sources) {
       try {
-        const found = await (source.remote ? this.findRemote(source, job, client, ticket) : source.find(name));
+        const found = await (source.remote ? this.findRemote(source, job, client, generation) : source.find(name));
         if (found) return found;
       } catch (error) {
         if (!isAbsent(error)) throw error;
@@ -62,7 +62,12 @@ export class Delivery {
     throw absence ?? notFound();
   }
 
-  private async findRemote(source: RemoteSource, job: Job, client: Client, ticket: Ticket): Promise<Original | Answer> {
+  private async findRemote(
+    source: RemoteSource,
+    job: Job,
+    client: Client,
+    generation: Generation,
+  ): Promise<Original | Answer> {
     const { spec, revision } = job;
     const { name } = job.location;
     const changes = asksForChange(spec);
@@ -76,7 +81,7 @@ export class Delivery {
     const beforeDownload = (known: boolean): void =>
       client.willWait(changes && !known ? "download for a render" : undefined);
     try {
-      return await this.remotes.find({ source, name, revision, ticket, limit, left: client.left, beforeDownload });
+      return await this.remotes.find({ source, name, revision, generation, limit, left: client.left, beforeDownload });
     } catch (error) {
       const onlyTooLargeToKeep = !changes && limit < source.maxRelayBytes;
       if (onlyTooLargeToKeep && error instanceof ProxyError && error.code === "origin_too_large") return relay();
@@ -84,9 +89,14 @@ export class Delivery {
     }
   }
 
-  private async answer({ spec, variant }: Job, original: Original, client: Client, ticket: Ticket): Promise<Answer> {
+  private async answer(
+    { spec, variant }: Job,
+    original: Original,
+    client: Client,
+    generation: Generation,
+  ): Promise<Answer> {
     const passed = passesThrough(original.type, spec);
-    if (passed) return this.asItIs(original, passed.warning, client, ticket);
+    if (passed) return this.asItIs(original, passed.warning, client, generation);
 
     const key = digest(original.id, variant);
     const { remote, modified, stale } = original;
@@ -102,8 +112,8 @@ export class Delivery {
     if (client.holds(answer)) return answer;
 
     try {
-      const { entry, timings } = await this.renders.get({ key, original, spec, ticket }, client);
-      if (entry.kind === "as-is") return await this.asItIs(original, entry.note || undefined, client, ticket);
+      const { entry, timings } = await this.renders.get({ key, original, spec, generation }, client);
+      if (entry.kind === "as-is") return await this.asItIs(original, entry.note || undefined, client, generation);
       return {
         ...answer,
         type: entry.type,
@@ -116,7 +126,7 @@ export class Delivery {
       // A URL with no options promises an image, not a conversion.
       const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
       if (!unrenderable || asksForChange(spec)) throw error;
-      return this.asItIs(original, `served as it is: ${error.message}`, client, ticket);
+      return this.asItIs(original, `served as it is: ${error.message}`, client, generation);
     }
   }
 
@@ -124,7 +134,7 @@ export class Delivery {
     original: Original,
     warning: string | undefined,
     client: Client,
-    ticket: Ticket,
+    generation: Generation,
   ): Promise<Answer> {
     const { id, type, size, remote, modified, stale } = original;
     const answer: Answer = { kind: "original", type, remote, etag: `"${original.etag}"`, modified, warning };
@@ -138,7 +148,7 @@ export class Delivery {
     let body = cache.peek(id)?.body;
     if (!body) {
       body = blobOf(await original.read());
-      cache.putInMemory(id, { kind: "original", path: ticket.path, type, note: "", body }, ticket);
+      cache.putInMemory(id, { kind: "original", path: generation.path, type, note: "", body }, generation);
     }
     return { ...answer, key: id, body };
   }

@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import { blobOf } from "../blob.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { Entry } from "../cache/entry.ts";
-import type { Ticket } from "../cache/purge-log.ts";
+import type { Generation } from "../cache/purge-log.ts";
 import { digest } from "../digest.ts";
 import { messageOf, ProxyError } from "../errors.ts";
 import { isAbsent } from "../sources/origin.ts";
@@ -17,7 +17,7 @@ export interface RemoteLookup {
   source: RemoteSource;
   name: string;
   revision: string;
-  ticket: Ticket;
+  generation: Generation;
   /** The most to download. */
   limit: number;
   left?: AbortSignal;
@@ -46,7 +46,7 @@ export class RemoteOriginals {
 
   async find(lookup: RemoteLookup): Promise<Original> {
     const key = recordKey(lookup);
-    const note = (await this.cache?.get(key, lookup.ticket))?.note ?? this.cache?.peek(key)?.note;
+    const note = (await this.cache?.get(key, lookup.generation))?.note ?? this.cache?.peek(key)?.note;
     const known = note ? (JSON.parse(note) as RemoteRecord) : undefined;
     if (known) {
       const overdue = Date.now() - known.checkedAt - lookup.source.ttlMs;
@@ -69,8 +69,8 @@ export class RemoteOriginals {
   }
 
   private async download(lookup: RemoteLookup, known?: RemoteRecord): Promise<Download> {
-    const { source, name, ticket } = lookup;
-    const flightFor = (bytes: number): string => `${recordKey(lookup)} ${ticket.generation} ${bytes} ${known?.version}`;
+    const { source, name, generation } = lookup;
+    const flightFor = (bytes: number): string => `${recordKey(lookup)} ${generation.number} ${bytes} ${known?.version}`;
     const limit = this.flights.has(flightFor(source.maxBytes)) ? source.maxBytes : lookup.limit;
     const flight = flightFor(limit);
     const refusal = this.refusals.get(flight);
@@ -86,7 +86,7 @@ export class RemoteOriginals {
         const outgrown = error instanceof ProxyError && error.code === "origin_too_large" && limit < source.maxBytes;
         if (this.cache && (isAbsent(error) || outgrown)) this.refusals.set(flight, error);
         // An image that was taken down must not live on as a stale copy.
-        if (isAbsent(error) && known) this.cache?.put(recordKey(lookup), recordEntry(ticket, ""), ticket);
+        if (isAbsent(error) && known) this.cache?.put(recordKey(lookup), recordEntry(generation, ""), generation);
         throw error;
       }
     });
@@ -102,19 +102,25 @@ export class RemoteOriginals {
   }
 
   private keep(lookup: RemoteLookup, { record, bytes }: Download): void {
-    const { ticket } = lookup;
+    const { generation } = lookup;
     if (!this.cache) return;
     if (bytes) {
-      const entry: Entry = { kind: "original", path: ticket.path, type: record.type, note: "", body: blobOf(bytes) };
-      this.cache.put(bytesKey(lookup, record), entry, ticket);
+      const entry: Entry = {
+        kind: "original",
+        path: generation.path,
+        type: record.type,
+        note: "",
+        body: blobOf(bytes),
+      };
+      this.cache.put(bytesKey(lookup, record), entry, generation);
     }
-    this.cache.put(recordKey(lookup), recordEntry(ticket, JSON.stringify(record)), ticket);
+    this.cache.put(recordKey(lookup), recordEntry(generation, JSON.stringify(record)), generation);
   }
 
   private original(lookup: RemoteLookup, { record, bytes }: Download): Original {
     const key = bytesKey(lookup, record);
     const body = async (): Promise<Blob> => {
-      const kept = bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.ticket);
+      const kept = bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.generation);
       if (kept) return kept.body;
       if (bytes) return blobOf(bytes);
       // The record outlived the bytes.
@@ -148,6 +154,6 @@ function bytesKey({ source, name }: RemoteLookup, { version }: RemoteRecord): st
 }
 
 /** An empty note says that the image is gone. */
-function recordEntry({ path }: Ticket, note: string): Entry {
+function recordEntry({ path }: Generation, note: string): Entry {
   return { kind: "record", path, type: "json", note, body: EMPTY };
 }

@@ -1,7 +1,7 @@
 import { blobOf } from "../blob.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { Entry } from "../cache/entry.ts";
-import type { Ticket } from "../cache/purge-log.ts";
+import type { Generation } from "../cache/purge-log.ts";
 import { ProxyError } from "../errors.ts";
 import { Deadline } from "../image/deadline.ts";
 import type { Rendered, Renderer } from "../image/renderer.ts";
@@ -22,22 +22,22 @@ export interface RenderLimits {
   maxSourceBytes: number;
 }
 
-export interface Order {
+export interface RenderTask {
   key: string;
   original: Original;
   spec: Spec;
-  ticket: Ticket;
+  generation: Generation;
 }
 
 /** Without timings, the entry came from a cache. */
-export interface Outcome {
+export interface RenderResult {
   entry: Entry;
   timings?: Answer["timings"];
 }
 
 /** Gets a result from the cache, from a render under way, or from a new render in the next free CPU slot. */
 export class Renders {
-  private readonly flights = new Flights<Outcome>();
+  private readonly flights = new Flights<RenderResult>();
   private readonly slots: Slots;
   private overdue = 0;
 
@@ -53,12 +53,12 @@ export class Renders {
     metrics.gauge("image_renders_in_flight", "Renders holding a CPU slot", () => this.slots.running);
   }
 
-  async get(order: Order, client: Client): Promise<Outcome> {
-    const { key, ticket, original } = order;
-    const flight = `${key} ${ticket.generation}`;
+  async get(task: RenderTask, client: Client): Promise<RenderResult> {
+    const { key, generation, original } = task;
+    const flight = `${key} ${generation.number}`;
     if (this.cache && !this.flights.has(flight)) {
       // A render may have ended while the slower tiers were asked.
-      const entry = (await this.cache.get(key, ticket)) ?? this.cache.peek(key);
+      const entry = (await this.cache.get(key, generation)) ?? this.cache.peek(key);
       if (entry) return { entry };
     }
     if (original.size > this.limits.maxSourceBytes) {
@@ -72,25 +72,25 @@ export class Renders {
     if (joins) this.metrics.sharedRenders.inc();
 
     return this.flights.join(flight, client.left, async (abandoned) => {
-      const make = (): Promise<Outcome> => this.load(order, abandoned);
+      const make = (): Promise<RenderResult> => this.load(task, abandoned);
       if (!this.cache) return make();
-      const result = await this.cache.once(key, ticket, { ms: this.limits.timeoutMs, abandoned }, make);
+      const result = await this.cache.once(key, generation, { ms: this.limits.timeoutMs, abandoned }, make);
       return "made" in result ? result.made : { entry: result.found };
     });
   }
 
   /** A remote image is fetched before it takes a CPU slot; a local one is read after, so that waiting costs no memory. */
-  private load(order: Order, abandoned: AbortSignal): Promise<Outcome> {
-    const { original } = order;
-    if (!original.remote) return this.inSlot(order, original.read, abandoned);
-    return this.budget.holding(original, (bytes) => this.inSlot(order, async () => bytes, abandoned));
+  private load(task: RenderTask, abandoned: AbortSignal): Promise<RenderResult> {
+    const { original } = task;
+    if (!original.remote) return this.inSlot(task, original.read, abandoned);
+    return this.budget.holding(original, (bytes) => this.inSlot(task, async () => bytes, abandoned));
   }
 
   private async inSlot(
-    { key, original, spec, ticket }: Order,
+    { key, original, spec, generation }: RenderTask,
     read: RenderInput["read"],
     abandoned: AbortSignal,
-  ): Promise<Outcome> {
+  ): Promise<RenderResult> {
     const { cache, metrics } = this;
     const queuedAt = performance.now();
     const release = await this.slots.take(abandoned);
@@ -104,11 +104,11 @@ export class Renders {
       read,
       shared: original.remote,
       decoded: cache?.decoded(original.id),
-      keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, ticket)),
+      keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, generation)),
     };
     const rendered = await this.renderInTime(input, spec, release);
 
-    const { path } = ticket;
+    const { path } = generation;
     if ("asItIs" in rendered) {
       const entry: Entry = {
         kind: "as-is",
@@ -117,13 +117,13 @@ export class Renders {
         note: rendered.warning ?? "",
         body: new Blob([]),
       };
-      cache?.put(key, entry, ticket);
+      cache?.put(key, entry, generation);
       return { entry };
     }
     const { type, body, timings } = rendered;
     for (const [step, ms] of Object.entries(timings)) metrics.steps.observe({ step, format: type }, ms / 1000);
     const entry: Entry = { kind: "render", path, type, note: "", body: blobOf(body) };
-    cache?.put(key, entry, ticket);
+    cache?.put(key, entry, generation);
     return { entry, timings: { queue: startedAt - queuedAt, ...timings } };
   }
 

@@ -7,7 +7,7 @@ import type { Series } from "../telemetry/requests.ts";
 import { type ClientRules, HttpClient, type Listener } from "./client.ts";
 import { holdsVersion } from "./conditional.ts";
 import type { Cors } from "./cors.ts";
-import type { Outcomes } from "./outcomes.ts";
+import type { RequestRecorder } from "./recorder.ts";
 import { errorResponse, type HeaderRules, imageHeaders, imageResponse, notModified } from "./responses.ts";
 import type { Route, Routes } from "./routes.ts";
 
@@ -29,7 +29,7 @@ export class ImageHandler {
     private readonly delivery: Delivery,
     private readonly cache: Cache | undefined,
     private readonly rules: ImageRules,
-    private readonly outcomes: Outcomes,
+    private readonly recorder: RequestRecorder,
     private readonly log: Log,
   ) {}
 
@@ -88,7 +88,7 @@ export class ImageHandler {
     const body = this.cache?.peek(recent.key)?.body;
     if (!body) return undefined;
     const held = holdsVersion(request.headers, recent);
-    this.outcomes.record(request, target, held ? 304 : 200, recent.series, held ? 0 : body.size, startedAt);
+    this.recorder.record(request, target, held ? 304 : 200, recent.series, held ? 0 : body.size, startedAt);
     return held ? notModified(recent.headers) : new Response(body, { headers: recent.headers });
   }
 
@@ -104,9 +104,9 @@ export class ImageHandler {
       const answer = await this.delivery.deliver(route.job, client);
       const headers = imageHeaders(answer, route, this.rules);
       const [response, bytes] = imageResponse(request, answer, headers, client.holds(answer));
-      const series = this.outcomes.seriesOfAnswer(answer, route);
+      const series = this.recorder.seriesOfAnswer(answer, route);
       this.remember(route, answer, headers, series, startedAt);
-      this.outcomes.record(request, target, response.status, series, bytes, startedAt);
+      this.recorder.record(request, target, response.status, series, bytes, startedAt);
       return response;
     } catch (error) {
       route.recent = undefined;
@@ -137,7 +137,7 @@ export class ImageHandler {
     const error = thrown instanceof ProxyError ? thrown : serverFailed();
     if (error !== thrown)
       this.log.write("error", "unexpected failure", { cause: (thrown as Error | undefined)?.stack ?? String(thrown) });
-    this.outcomes.record(request, target, error.status, this.outcomes.seriesOfError(error, route), 0, startedAt, error);
+    this.recorder.record(request, target, error.status, this.recorder.seriesOfError(error, route), 0, startedAt, error);
     return errorResponse(error);
   }
 }

@@ -1,6 +1,6 @@
 import { MEDIA_TYPES, type OutputFormat } from "../image/formats.ts";
 import { MAX_SIDE } from "../image/spec.ts";
-import type { Hints } from "../urls/ask.ts";
+import type { Hints } from "../urls/dialect.ts";
 import { OPTIONS } from "../urls/options.ts";
 import { whole } from "../urls/values.ts";
 

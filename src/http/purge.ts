@@ -1,8 +1,8 @@
-import { sameSecret } from "../access/signature.ts";
 import type { Cache } from "../cache/cache.ts";
 import type { PurgeScope } from "../cache/store.ts";
 import { ProxyError } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
+import { sameSecret } from "../urls/signature.ts";
 import { tidyPath, unescapeText, withoutPrefix } from "../urls/text.ts";
 
 export interface PurgeRules {

@@ -8,12 +8,12 @@ import { type Kernel, normalise } from "../image/spec.ts";
 import type { Location, Mounts } from "../sources/mounts.ts";
 import type { Source } from "../sources/source.ts";
 import type { Series } from "../telemetry/requests.ts";
-import type { Ask, Dialect } from "../urls/ask.ts";
+import type { Dialect, ImageRequest } from "../urls/dialect.ts";
 import { splitTarget } from "../urls/text.ts";
 import { accepted, readHints } from "./negotiation.ts";
 
 /** A URL that has been parsed and admitted, for one set of the request headers that bear on it. */
-export interface Route extends Pick<Ask, "expires" | "disposition"> {
+export interface Route extends Pick<ImageRequest, "expires" | "disposition"> {
   job: Job;
   vary: string;
   warnings: string[];
@@ -68,31 +68,32 @@ export class Routes {
     return route;
   }
 
-  private resolve(ask: Ask, host: string, accept: string): Route {
+  private resolve(parsed: ImageRequest, host: string, accept: string): Route {
     const { access, preferredFormats, variants, kernel } = this.parts;
-    const admitted = admit(ask, access);
-    const location = this.locate(ask, host);
+    const admitted = admit(parsed, access);
+    const location = this.locate(parsed, host);
 
     const asFacts = Boolean(admitted.facts?.length);
-    const negotiates = !admitted.format && !asFacts && !ask.fixedFormat && Boolean(ask.autoFormat || preferredFormats);
+    const negotiates =
+      !admitted.format && !asFacts && !parsed.fixedFormat && Boolean(parsed.autoFormat || preferredFormats);
     const candidates = (preferredFormats ?? AUTO_FORMATS).filter((format) => access.allowedFormats.includes(format));
     const spec = normalise({
       ...admitted,
       kernel: admitted.kernel ?? kernel,
       offers: negotiates ? accepted(accept, candidates) : undefined,
-      portable: negotiates && ask.autoFormat,
+      portable: negotiates && parsed.autoFormat,
     });
-    const revision = ask.revision ?? "";
+    const revision = parsed.revision ?? "";
     return {
       job: { location, spec, revision, variant: variants.of(spec, revision) },
-      vary: [negotiates && "Accept", "Sec-CH-DPR", ask.usesWidthHint && "Sec-CH-Width"].filter(Boolean).join(", "),
-      warnings: ask.warnings ?? [],
-      expires: ask.expires,
-      disposition: ask.disposition,
+      vary: [negotiates && "Accept", "Sec-CH-DPR", parsed.usesWidthHint && "Sec-CH-Width"].filter(Boolean).join(", "),
+      warnings: parsed.warnings ?? [],
+      expires: parsed.expires,
+      disposition: parsed.disposition,
     };
   }
 
-  private locate({ source, signed = false }: Ask, host: string): Location {
+  private locate({ source, signed = false }: ImageRequest, host: string): Location {
     const { mounts, web, backdrop, access } = this.parts;
     if ("path" in source) return mounts.locate(host, source.path);
     if ("url" in source) {

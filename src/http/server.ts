@@ -1,9 +1,13 @@
-import type { BindAddress } from "../config/values.ts";
 import { ConfigError, messageOf, notFound, serverFailed, systemCodeOf } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import { IDLE_SECONDS } from "./client.ts";
 import type { Handler, RouteTable } from "./operations.ts";
 import { errorResponse } from "./responses.ts";
+
+export interface BindAddress {
+  hostname: string;
+  port: number;
+}
 
 const LARGEST_BODY_BYTES = 64 * 1024;
 

@@ -1,9 +1,9 @@
-import { isSigned } from "../access/signature.ts";
 import { badOption } from "../errors.ts";
 import { CARD_SIZE, FACTS, MAX_SIDE, POSITIONS, type Spec } from "../image/spec.ts";
-import type { Ask, Dialect, Hints } from "./ask.ts";
+import type { Dialect, Hints, ImageRequest } from "./dialect.ts";
 import type { OptionName, Options } from "./options.ts";
 import { readOptions } from "./query.ts";
+import { isSigned } from "./signature.ts";
 import { imagePath, queryPairs, type UrlParts } from "./text.ts";
 import { colour } from "./values.ts";
 
@@ -25,7 +25,7 @@ const TRIM_THRESHOLD = 10;
 export class NativeDialect implements Dialect {
   constructor(private readonly rules: NativeRules) {}
 
-  parse(url: UrlParts, hints: Hints): Ask {
+  parse(url: UrlParts, hints: Hints): ImageRequest {
     const { rules } = this;
     const path = imagePath(url.path, rules.stripPath);
     const pairs = queryPairs(url.query);

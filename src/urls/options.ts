@@ -8,31 +8,31 @@ import {
   flag,
   listOf,
   oneOf,
+  type Parser,
   positionName,
-  type Reader,
   tuple,
   whole,
 } from "./values.ts";
 
-export interface Option<T> extends Reader<T> {
+export interface Option<T> extends Parser<T> {
   aliases?: string[];
   /** One of the Rust image-proxy's: an unusable value is ignored with a warning. */
   lenient?: boolean;
 }
 
-function option<T>(reader: Reader<T>, ...aliases: string[]): Option<T> {
-  return { ...reader, aliases };
+function option<T>(parser: Parser<T>, ...aliases: string[]): Option<T> {
+  return { ...parser, aliases };
 }
 
-function lenient<T>(reader: Reader<T>, ...aliases: string[]): Option<T> {
-  return { ...option(reader, ...aliases), lenient: true };
+function lenient<T>(parser: Parser<T>, ...aliases: string[]): Option<T> {
+  return { ...option(parser, ...aliases), lenient: true };
 }
 
-function where<T>(reader: Reader<T>, test: (value: T) => boolean, allowed: string): Reader<T> {
+function where<T>(parser: Parser<T>, test: (value: T) => boolean, allowed: string): Parser<T> {
   return {
     allowed,
     read: (text): T | undefined => {
-      const value = reader.read(text);
+      const value = parser.read(text);
       return value !== undefined && test(value) ? value : undefined;
     },
   };

@@ -2,7 +2,7 @@ import colourNames from "color-name";
 import { type Colour, POSITIONS } from "../image/spec.ts";
 
 /** Reads one kind of value from text. `allowed` completes "expected …" in errors. */
-export interface Reader<T> {
+export interface Parser<T> {
   allowed: string;
   read(text: string): T | undefined;
 }
@@ -17,14 +17,14 @@ const COMPASS: Record<string, string> = {
   centre: "center",
 };
 
-export function decimal(min: number, max: number): Reader<number> {
+export function decimal(min: number, max: number): Parser<number> {
   return {
     allowed: `a number from ${min} to ${max}`,
     read: (text) => within(text, /^[-+]?(\d+\.?\d*|\.\d+)(e-?\d+)?$/, min, max),
   };
 }
 
-export function whole(min: number, max: number): Reader<number> {
+export function whole(min: number, max: number): Parser<number> {
   return { allowed: `a whole number from ${min} to ${max}`, read: (text) => within(text, /^[-+]?\d+$/, min, max) };
 }
 
@@ -33,16 +33,16 @@ function within(text: string, shape: RegExp, min: number, max: number): number |
   return value >= min && value <= max ? value : undefined;
 }
 
-export function oneOf<const Name extends string>(names: readonly Name[]): Reader<Name> {
+export function oneOf<const Name extends string>(names: readonly Name[]): Parser<Name> {
   return { allowed: `one of ${names.join(", ")}`, read: (text) => names.find((name) => name === text.toLowerCase()) };
 }
 
-export function either<A, B>(first: Reader<A>, second: Reader<B>, allowed: string): Reader<A | B> {
+export function either<A, B>(first: Parser<A>, second: Parser<B>, allowed: string): Parser<A | B> {
   return { allowed, read: (text) => first.read(text) ?? second.read(text) };
 }
 
 /** Several values with commas between. */
-export function listOf<T>(item: Reader<T>, allowed = `a list of: ${item.allowed}`): Reader<T[]> {
+export function listOf<T>(item: Parser<T>, allowed = `a list of: ${item.allowed}`): Parser<T[]> {
   return {
     allowed,
     read: (text): T[] | undefined => {
@@ -52,29 +52,29 @@ export function listOf<T>(item: Reader<T>, allowed = `a list of: ${item.allowed}
   };
 }
 
-/** Exactly one value for each reader. */
+/** Exactly one value for each parser. */
 export function tuple<T extends number[]>(
-  readers: { [Index in keyof T]: Reader<number> },
+  parsers: { [Index in keyof T]: Parser<number> },
   separator: RegExp,
   allowed: string,
-): Reader<T> {
+): Parser<T> {
   return {
     allowed,
     read: (text): T | undefined => {
-      const values = text.split(separator).map((part, index) => readers[index]?.read(part.trim()));
-      return values.length === readers.length && !values.includes(undefined) ? (values as T) : undefined;
+      const values = text.split(separator).map((part, index) => parsers[index]?.read(part.trim()));
+      return values.length === parsers.length && !values.includes(undefined) ? (values as T) : undefined;
     },
   };
 }
 
-export const flag: Reader<boolean> = {
+export const flag: Parser<boolean> = {
   allowed: "1, true, 0 or false",
   read: (text) => (/^(|1|true)$/i.test(text) ? true : /^(0|false)$/i.test(text) ? false : undefined),
 };
 
-export const anyText: Reader<string> = { allowed: "text", read: (text) => text };
+export const anyText: Parser<string> = { allowed: "text", read: (text) => text };
 
-export const positionName: Reader<PositionName> = {
+export const positionName: Parser<PositionName> = {
   allowed: `one of ${Object.keys(POSITIONS).join(", ")}`,
   read: (text): PositionName | undefined => {
     const words = text
@@ -87,7 +87,7 @@ export const positionName: Reader<PositionName> = {
   },
 };
 
-export const colour: Reader<Colour> = {
+export const colour: Parser<Colour> = {
   allowed: "a hex colour (RGB, RGBA, RRGGBB or RRGGBBAA) or a CSS colour name",
   read: (text): Colour | undefined => {
     const name = text.toLowerCase();

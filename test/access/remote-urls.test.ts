@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
 import { OriginPattern } from "../../src/access/origin-pattern.ts";
-import { signUrl } from "../../src/access/signature.ts";
+import { signUrl } from "../../src/urls/signature.ts";
 import { tempFolder } from "../support/files.ts";
 import { startOrigin } from "../support/origin.ts";
 import { picture, quadrants } from "../support/pictures.ts";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { isSigned, signUrl } from "../../src/access/signature.ts";
+import { isSigned, signUrl } from "../../src/urls/signature.ts";
 import { imagePath, queryPairs, splitTarget } from "../../src/urls/text.ts";
 import { tempFolder } from "../support/files.ts";
 import { describeWith, PROJECT } from "../support/needs.ts";

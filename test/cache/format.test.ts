@@ -77,13 +77,13 @@ test("a folder is written as pinned", async () => {
 
 test("a pinned record leads to its kept original, with no download", async () => {
   const cache = new Cache({ memoryBytes: 100_000, maxItemBytes: 100_000 }, new Metrics("test"));
-  const ticket = cache.ticket("a.png");
+  const generation = cache.generation("a.png");
   const note =
     '{"version":"version","type":"png","size":7,"etag":"ours","checkedAt":1797635238877,' +
     '"validators":{"member":0,"etag":"\\"theirs\\"","lastModified":"Mon, 01 Jun 2026 12:00:00 GMT"}}';
-  cache.put("4812366b94f1ab01d1b3362fd4b87428", { ...ENTRY, kind: "record", note }, ticket);
-  cache.put("5a44b0527550fe2842e24cab2bb1a181", { ...ENTRY, kind: "original" }, ticket);
-  const lookup = { source: { id: "source", ttlMs: Infinity }, name: "a.png", revision: "", ticket };
+  cache.put("4812366b94f1ab01d1b3362fd4b87428", { ...ENTRY, kind: "record", note }, generation);
+  cache.put("5a44b0527550fe2842e24cab2bb1a181", { ...ENTRY, kind: "original" }, generation);
+  const lookup = { source: { id: "source", ttlMs: Infinity }, name: "a.png", revision: "", generation };
   const original = await new RemoteOriginals(undefined, cache, 0, log).find(lookup);
   expect(original).toMatchObject({ type: "png", size: 7, etag: "ours", modified: Date.UTC(2026, 5, 1, 12) });
   expect(String(await original.read())).toBe("picture");

@@ -1,12 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isSigned } from "../../src/access/signature.ts";
 import { createClient } from "../../src/client/index.ts";
 import { createSignedClient } from "../../src/client/sign.ts";
 import { OUTPUT_FORMATS } from "../../src/image/formats.ts";
 import { FITS, KERNELS, MAX_SIDE, POSITIONS } from "../../src/image/spec.ts";
 import { OPTIONS } from "../../src/urls/options.ts";
 import { readOptions } from "../../src/urls/query.ts";
+import { isSigned } from "../../src/urls/signature.ts";
 import { imagePath, queryPairs } from "../../src/urls/text.ts";
 
 const whole = (min, max) => fc.integer({ min, max });

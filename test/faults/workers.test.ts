@@ -47,7 +47,7 @@ test("renders that cannot be stopped never take more than twice CONCURRENCY thre
   const renders = new Renders(renderer, undefined, limits, new ByteBudget(1), new Metrics("test"));
   const client = { left: new AbortController().signal, willWait() {} };
   const [first, second, third] = ["a", "b", "c"].map((key) =>
-    renders.get({ key, original: { size: 1 }, ticket: { generation: 0 } }, client).catch(({ code }) => code),
+    renders.get({ key, original: { size: 1 }, generation: { number: 0 } }, client).catch(({ code }) => code),
   );
   expect([await first, await second]).toEqual(["render_timeout", "render_timeout"]);
   await Bun.sleep(50);

@@ -1,5 +1,5 @@
-import { type Reader } from "./values.js";
-export interface Option<T> extends Reader<T> {
+import { type Parser } from "./values.js";
+export interface Option<T> extends Parser<T> {
     aliases?: string[];
     /** One of the Rust image-proxy's: an unusable value is ignored with a warning. */
     lenient?: boolean;

@@ -5,7 +5,7 @@ import { FocalPoint } from "./focal-point.ts";
 import { OptionsForm } from "./form.ts";
 import { showOutcome } from "./outcome.ts";
 import { type Answer, Pane } from "./pane.ts";
-import { type Plan, Requests } from "./requests.ts";
+import { type Comparison, Requests } from "./requests.ts";
 
 /** Long enough that typing a path or dragging a slider makes one render, not dozens. */
 const PAUSE_MS = 200;
@@ -101,19 +101,22 @@ class Playground {
   private async update(): Promise<void> {
     const turn = ++this.updates;
     history.replaceState(null, "", `#${this.form.state()}`);
-    const plan = this.plan();
-    element("#url").textContent = plan?.result.url ?? "";
-    element("#markup").textContent = plan?.markup ?? "";
-    const answers = await Promise.all([this.loadOriginal(plan), plan && this.resultPane.load(plan.result)]);
+    const comparison = this.comparison();
+    element("#url").textContent = comparison?.result.url ?? "";
+    element("#markup").textContent = comparison?.markup ?? "";
+    const answers = await Promise.all([
+      this.loadOriginal(comparison),
+      comparison && this.resultPane.load(comparison.result),
+    ]);
     if (turn !== this.updates) return;
     // A failure is tried again with the next change.
     if (!answers[0]) this.original = undefined;
     showOutcome(this.setup.cacheStatusHeader, ...answers);
   }
 
-  private plan(): Plan | undefined {
+  private comparison(): Comparison | undefined {
     try {
-      if (this.path()) return this.requests.plan(this.path(), this.form.options());
+      if (this.path()) return this.requests.comparison(this.path(), this.form.options());
       this.resultPane.tell("Give the path of an image to begin.");
     } catch (error) {
       this.resultPane.tell((error as Error).message, true);
@@ -121,13 +124,13 @@ class Playground {
     return undefined;
   }
 
-  private loadOriginal(plan?: Plan): Promise<Answer | undefined> | undefined {
-    const order = plan?.original;
-    if (!order) {
+  private loadOriginal(comparison?: Comparison): Promise<Answer | undefined> | undefined {
+    const request = comparison?.original;
+    if (!request) {
       this.original = undefined;
-      this.originalPane.tell(plan ? "A finished URL has no original to compare." : "");
-    } else if (this.original?.url !== order.url) {
-      this.original = { url: order.url, answer: this.originalPane.load(order) };
+      this.originalPane.tell(comparison ? "A finished URL has no original to compare." : "");
+    } else if (this.original?.url !== request.url) {
+      this.original = { url: request.url, answer: this.originalPane.load(request) };
     }
     return this.original?.answer;
   }

@@ -6,7 +6,7 @@ export interface Answer {
   milliseconds: number;
 }
 
-export interface Order {
+export interface PaneRequest {
   url: string;
   accept: string;
   /** The same picture in a format that every browser shows. */
@@ -18,7 +18,7 @@ export function readableSize(bytes: number): string {
   return bytes < 999_950 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
-/** One side of the comparison. It shows the answer to the latest order only. */
+/** One side of the comparison. It shows the answer to the latest request only. */
 export class Pane {
   private latest = new AbortController();
   private readonly image: HTMLImageElement;
@@ -27,8 +27,8 @@ export class Pane {
     this.image = element(`${id} img`);
   }
 
-  /** Gives the answer, or nothing if it was an error or a later order has replaced it. */
-  async load({ url, accept, standIn }: Order): Promise<Answer | undefined> {
+  /** Gives the answer, or nothing if it was an error or a later request has replaced it. */
+  async load({ url, accept, standIn }: PaneRequest): Promise<Answer | undefined> {
     const { signal } = this.restart();
     element(this.id).ariaBusy = "true";
     try {

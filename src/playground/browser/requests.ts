@@ -1,12 +1,12 @@
 import { createClient, type ImageClient, type ImageOptions, toHtml } from "../../client/index.ts";
 import { isRemote } from "../../client/target.ts";
 import type { Setup } from "../setup.ts";
-import type { Order } from "./pane.ts";
+import type { PaneRequest } from "./pane.ts";
 
 /** What to ask the server for, and the markup that asks for the same. */
-export interface Plan {
-  original?: Order;
-  result: Order;
+export interface Comparison {
+  original?: PaneRequest;
+  result: PaneRequest;
   markup: string;
 }
 
@@ -35,7 +35,7 @@ export class Requests {
     return this.images.url(path, this.setup.presetsOnly ? {} : { size: 160, format: "auto", anim: false });
   }
 
-  plan(text: string, options: ImageOptions): Plan {
+  comparison(text: string, options: ImageOptions): Comparison {
     const { images, setup } = this;
     const finished = this.finishedUrl(text);
     if (finished) return { result: { url: finished, accept: ACCEPT }, markup: toHtml({ src: finished, alt: "" }) };

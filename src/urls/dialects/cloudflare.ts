@@ -1,23 +1,12 @@
 import { CENTRE, type Colour, MAX_BLUR, POSITIONS, type Point, type Spec } from "../../image/spec.ts";
 import { combined } from "../../image/turns.ts";
-import type { Ask, Hints } from "../ask.ts";
+import type { Hints, ImageRequest } from "../dialect.ts";
 import type { UrlParts } from "../text.ts";
-import { decimal, either, flag, oneOf, type Reader, tuple, whole } from "../values.ts";
-import {
-  commaPairs,
-  cssColour,
-  formatNamed,
-  Given,
-  named,
-  pixelCount,
-  positiveSide,
-  qualityLevel,
-  SHORT_NAMES,
-  startsWithPairs,
-  timesRatio,
-} from "./given.ts";
+import { decimal, either, flag, oneOf, type Parser, tuple, whole } from "../values.ts";
 import type { ForeignDialect } from "./mounted.ts";
+import { commaPairs, Params, SHORT_NAMES, startsWithPairs } from "./params.ts";
 import { linkedSource, missingSource, optionsAndSource } from "./source.ts";
+import { cssColour, formatNamed, named, pixelCount, positiveSide, qualityLevel, timesRatio } from "./values.ts";
 
 const ALIASES = { ...SHORT_NAMES, g: "gravity", scq: "slow-connection-quality" };
 const DEFAULT_QUALITY = 85;
@@ -40,7 +29,7 @@ const { top, right, bottom, left } = POSITIONS;
 const share = decimal(0, 1);
 const coordinates = tuple<[number, number]>([share, share], /x/, "");
 const sides = named<Spec["position"]>({ auto: "attention", center: CENTRE, top, right, bottom, left });
-const gravity: Reader<Spec["position"]> = {
+const gravity: Parser<Spec["position"]> = {
   allowed: `${sides.allowed}, or XxY with each from 0 to 1`,
   read: (text): Point | Spec["position"] => {
     const point = coordinates.read(text);
@@ -64,39 +53,39 @@ export class CloudflareDialect implements ForeignDialect {
     return startsWithPairs(path);
   }
 
-  parse({ path, query }: UrlParts, hints: Hints): Ask {
+  parse({ path, query }: UrlParts, hints: Hints): ImageRequest {
     const [options, link] = optionsAndSource(path);
     if (!link) throw missingSource("/NAME=VALUE,NAME=VALUE/SOURCE");
-    const given = new Given(commaPairs(options), ALIASES);
-    const dpr = given.read("dpr", decimal(0.01, 10)) ?? 1;
-    const width = given.read("width", either(positiveSide, oneOf(["auto"]), `${positiveSide.allowed}, or auto`));
+    const params = new Params(commaPairs(options), ALIASES);
+    const dpr = params.read("dpr", decimal(0.01, 10)) ?? 1;
+    const width = params.read("width", either(positiveSide, oneOf(["auto"]), `${positiveSide.allowed}, or auto`));
     const geometry: Spec = {
-      ...trimOf(given, dpr),
-      ...combined(given.read("flip", mirrors) ?? {}, {
-        rotate: given.read("rotate", named({ 0: 0, 90: 90, 180: 180, 270: 270 })),
+      ...trimOf(params, dpr),
+      ...combined(params.read("flip", mirrors) ?? {}, {
+        rotate: params.read("rotate", named({ 0: 0, 90: 90, 180: 180, 270: 270 })),
       }),
-      ...given.read("fit", fits),
+      ...params.read("fit", fits),
       width: width === "auto" ? breakpointFor(hints.width) : timesRatio(width, dpr),
-      height: timesRatio(given.read("height", positiveSide), dpr),
+      height: timesRatio(params.read("height", positiveSide), dpr),
     };
-    const position = given.read("gravity", gravity);
-    const { spec: encoding, ...output } = outputOf(given);
+    const position = params.read("gravity", gravity);
+    const { spec: encoding, ...output } = outputOf(params);
     const spec = {
       ...geometry,
-      ...effectsOf(given),
+      ...effectsOf(params),
       ...encoding,
       position: geometry.fit === "contain" ? undefined : position,
     };
     // These tune Cloudflare's own delivery, and leave the picture alone.
-    given.read("onerror", oneOf(["redirect"]));
-    given.read("compression", oneOf(["fast"]));
-    given.read("slow-connection-quality", quality);
-    given.refuseUnread();
+    params.read("onerror", oneOf(["redirect"]));
+    params.read("compression", oneOf(["fast"]));
+    params.read("slow-connection-quality", quality);
+    params.refuseUnread();
 
     const source = linkedSource(link, this.stripPath);
     const located =
       "url" in source && query ? { source: { url: `${source.url}?${query}` } } : { source, revision: query };
-    return { ...located, ...output, spec, usesWidthHint: width === "auto", looseOption: given.first ?? "quality" };
+    return { ...located, ...output, spec, usesWidthHint: width === "auto", looseOption: params.first ?? "quality" };
   }
 }
 
@@ -104,15 +93,15 @@ function breakpointFor(width = WIDEST_BREAKPOINT): number {
   return BREAKPOINTS.find((breakpoint) => breakpoint >= width) ?? WIDEST_BREAKPOINT;
 }
 
-function trimOf(given: Given, dpr: number): Spec {
-  const asked = given.read("trim", either(fourEdges, oneOf(["border"]), "TOP;RIGHT;BOTTOM;LEFT in pixels, or border"));
-  const colour = given.read("trim.border.color", cssColour);
-  const tolerance = given.read("trim.border.tolerance", whole(0, 255));
+function trimOf(params: Params, dpr: number): Spec {
+  const asked = params.read("trim", either(fourEdges, oneOf(["border"]), "TOP;RIGHT;BOTTOM;LEFT in pixels, or border"));
+  const colour = params.read("trim.border.color", cssColour);
+  const tolerance = params.read("trim.border.tolerance", whole(0, 255));
   const byColour = asked === "border" || colour !== undefined || tolerance !== undefined;
   const edges = Array.isArray(asked) ? asked : [];
   const lengths = ["top", "right", "bottom", "left", "width", "height"].map((name, index) => [
     name,
-    Math.round((given.read(`trim.${name}`, pixelCount) ?? edges[index] ?? 0) * dpr),
+    Math.round((params.read(`trim.${name}`, pixelCount) ?? edges[index] ?? 0) * dpr),
   ]);
   return {
     inset: Object.fromEntries(lengths),
@@ -120,27 +109,27 @@ function trimOf(given: Given, dpr: number): Spec {
   };
 }
 
-function effectsOf(given: Given): Spec {
+function effectsOf(params: Params): Spec {
   const factor = decimal(0, 10);
-  const background = given.read("background", cssColour);
-  const gamma = given.read("gamma", factor);
+  const background = params.read("background", cssColour);
+  const gamma = params.read("gamma", factor);
   return {
     ...(background && { background, flatten: background[3] === 255 }),
     // Cloudflare ignores a 0 for all but saturation.
-    brightness: given.read("brightness", factor) || undefined,
-    contrast: given.read("contrast", factor) || undefined,
+    brightness: params.read("brightness", factor) || undefined,
+    contrast: params.read("contrast", factor) || undefined,
     gamma: gamma ? Math.max(gamma, 0.1) : undefined,
-    saturation: given.read("saturation", factor),
-    blur: ((given.read("blur", decimal(0, LARGEST_RADIUS)) ?? 0) * MAX_BLUR) / LARGEST_RADIUS,
-    sharpen: given.read("sharpen", factor),
+    saturation: params.read("saturation", factor),
+    blur: ((params.read("blur", decimal(0, LARGEST_RADIUS)) ?? 0) * MAX_BLUR) / LARGEST_RADIUS,
+    sharpen: params.read("sharpen", factor),
   };
 }
 
-function outputOf(given: Given): Pick<Ask, "spec" | "autoFormat" | "warnings"> {
-  const name = given.text("format")?.toLowerCase();
+function outputOf(params: Params): Pick<ImageRequest, "spec" | "autoFormat" | "warnings"> {
+  const name = params.text("format")?.toLowerCase();
   const format = name === "auto" || name === "json" ? undefined : formatNamed(name?.replace(/^baseline-(?=jpeg)/, ""));
-  const level = given.read("quality", quality) ?? DEFAULT_QUALITY;
-  const metadata = given.read("metadata", oneOf(["none", "copyright", "keep"])) ?? "none";
+  const level = params.read("quality", quality) ?? DEFAULT_QUALITY;
+  const metadata = params.read("metadata", oneOf(["none", "copyright", "keep"])) ?? "none";
   const warnings = [
     ...(metadata === "keep" ? ["metadata=keep keeps only the copyright and the colour profile"] : []),
     ...(name === "json" ? ["format=json describes the source as ?metadata does"] : []),
@@ -148,7 +137,7 @@ function outputOf(given: Given): Pick<Ask, "spec" | "autoFormat" | "warnings"> {
   const spec: Spec = {
     format,
     ...(format === "webp" && level === 100 ? { lossless: true } : { quality: level }),
-    firstFrame: given.read("anim", flag) === false,
+    firstFrame: params.read("anim", flag) === false,
     keepCopyright: metadata !== "none",
     keepIcc: metadata === "keep",
     facts: name === "json" ? ["metadata"] : [],

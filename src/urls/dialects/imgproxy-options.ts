@@ -1,13 +1,14 @@
 import { badOption } from "../../errors.ts";
 import { type Colour, MAX_BLUR, MAX_SIDE, type Placement, POSITIONS, type Spec } from "../../image/spec.ts";
-import type { Ask } from "../ask.ts";
+import type { ImageRequest } from "../dialect.ts";
 import { OPTIONS } from "../options.ts";
 import { unescapeText } from "../text.ts";
-import { anyText, colour, decimal, type Reader, whole } from "../values.ts";
-import { named, readValue, unsupported } from "./given.ts";
+import { anyText, colour, decimal, type Parser, whole } from "../values.ts";
+import { readValue, unsupported } from "./params.ts";
+import { named } from "./values.ts";
 
 /** What the options have said so far. Sizes are not yet multiplied by `dpr` and `zoom`. */
-export interface Draft extends Omit<Ask, "source"> {
+export interface Draft extends Omit<ImageRequest, "source"> {
   dpr?: number;
   zoom?: [x: number, y: number];
   force?: boolean;
@@ -31,9 +32,9 @@ class Arguments {
     return Math.max(this.values.length - this.used, 0);
   }
 
-  next<T>(reader: Reader<T>): T | undefined {
+  next<T>(parser: Parser<T>): T | undefined {
     const text = this.values[this.used++];
-    return text ? readValue(this.name, unescapeText(text), reader) : undefined;
+    return text ? readValue(this.name, unescapeText(text), parser) : undefined;
   }
 
   refuse(expected: string): never {
@@ -48,7 +49,7 @@ class Arguments {
 type Apply = (args: Arguments, spec: Spec, draft: Draft) => void;
 
 const yesOrNo = named({ 1: true, t: true, true: true, 0: false, f: false, false: false });
-const off: Reader<false> = {
+const off: Parser<false> = {
   allowed: "0 or false, as turning it on is not supported",
   read: (text) => (yesOrNo.read(text) === false ? false : undefined),
 };
@@ -76,22 +77,22 @@ const cropGravities = named<Spec["position"] | "fp">({ ...COMPASS, fp: "fp", sm:
 function gravityOf(args: Arguments, kinds: typeof cropGravities): Placement | undefined {
   const position = args.next(kinds);
   if (position === undefined) return undefined;
-  const reader = position === "fp" ? share : shift;
-  const [x, y] = [args.next(reader), args.next(reader)];
+  const parser = position === "fp" ? share : shift;
+  const [x, y] = [args.next(parser), args.next(parser)];
   if (position !== "fp") return { position, offset: { x: x ?? 0, y: y ?? 0 }, focus: undefined };
   return x === undefined || y === undefined ? args.refuse("fp:X:Y") : { focus: { x, y } };
 }
 
 /** An option that sets one field of the spec from its one argument. */
-function field<Name extends keyof Spec>(name: Name, reader: Reader<NonNullable<Spec[Name]>>): Apply {
+function field<Name extends keyof Spec>(name: Name, parser: Parser<NonNullable<Spec[Name]>>): Apply {
   return (args, spec) => {
-    spec[name] = args.next(reader) ?? spec[name];
+    spec[name] = args.next(parser) ?? spec[name];
   };
 }
 
-function draftField<Name extends keyof Draft>(name: Name, reader: Reader<NonNullable<Draft[Name]>>): Apply {
+function draftField<Name extends keyof Draft>(name: Name, parser: Parser<NonNullable<Draft[Name]>>): Apply {
   return (args, _spec, draft) => {
-    draft[name] = args.next(reader) ?? draft[name];
+    draft[name] = args.next(parser) ?? draft[name];
   };
 }
 

@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import { sameSecret } from "../../access/signature.ts";
+import { sameSecret } from "../signature.ts";
 
 export interface ImgproxyKeys {
   pairs: { key: Buffer; salt: Buffer }[];

@@ -1,14 +1,15 @@
-import { badSignature } from "../../access/signature.ts";
 import { badOption, ProxyError, quote } from "../../errors.ts";
 import type { ImageType } from "../../image/formats.ts";
 import type { Edges, Placement, Spec } from "../../image/spec.ts";
-import type { Ask, Dialect } from "../ask.ts";
+import type { Dialect, ImageRequest } from "../dialect.ts";
+import { badSignature } from "../signature.ts";
 import { tidyPath, type UrlParts, unescapeText, withoutPrefix } from "../text.ts";
-import { formatNamed, timesRatio, unsupported } from "./given.ts";
 import { applyOption, type Draft } from "./imgproxy-options.ts";
 import { type ImgproxyKeys, isSignedPath, repaired } from "./imgproxy-signature.ts";
 import type { ForeignDialect } from "./mounted.ts";
+import { unsupported } from "./params.ts";
 import { HAS_SCHEME, likelyType, missingSource } from "./source.ts";
+import { formatNamed, timesRatio } from "./values.ts";
 
 export interface ImgproxyRules {
   stripPath: string;
@@ -39,7 +40,7 @@ export class ImgproxyDialect implements ForeignDialect {
     return marked || hasOptions || (keys !== undefined && isSignedPath(signature, rest, keys));
   }
 
-  parse({ path }: UrlParts): Ask {
+  parse({ path }: UrlParts): ImageRequest {
     const [signature, rest] = splitSignature(path);
     const { keys, barePresets } = this.rules;
     if (keys && !isSignedPath(signature, rest, keys)) throw badSignature();
@@ -95,7 +96,7 @@ export class ImgproxyDialect implements ForeignDialect {
     }
   }
 
-  private sourceOf(link: string): Ask["source"] {
+  private sourceOf(link: string): ImageRequest["source"] {
     const { baseUrl = "", stripPath } = this.rules;
     const whole = link.startsWith(baseUrl) ? link : baseUrl + link;
     const ours = whole.replace(/^(local|s3):\/+/i, "/");

@@ -2,13 +2,14 @@ import { badOption, ProxyError } from "../../errors.ts";
 import type { ImageType } from "../../image/formats.ts";
 import { type Colour, type Edges, FITS, type Kernel, MAX_BLUR, POSITIONS, type Spec } from "../../image/spec.ts";
 import { combined, type Turn } from "../../image/turns.ts";
-import type { Ask } from "../ask.ts";
+import type { ImageRequest } from "../dialect.ts";
 import { OPTIONS } from "../options.ts";
 import { type Pair, type UrlParts, unescapeText } from "../text.ts";
-import { decimal, flag, oneOf, type Reader, tuple, whole } from "../values.ts";
-import { cssColour, formatNamed, Given, named, pixelCount, positiveSide, qualityLevel, readValue } from "./given.ts";
+import { decimal, flag, oneOf, type Parser, tuple, whole } from "../values.ts";
 import type { ForeignDialect } from "./mounted.ts";
+import { Params, readValue } from "./params.ts";
 import { likelyType, linkedSource, missingSource, optionsAndSource } from "./source.ts";
+import { cssColour, formatNamed, named, pixelCount, positiveSide, qualityLevel } from "./values.ts";
 
 const ALIASES = { q: "quality", f: "format", a: "animated", b: "background", pos: "position", crop: "extract" };
 /** ipx applies these in the order of the alphabet, and each undoes those before it. */
@@ -38,7 +39,7 @@ const region = tuple<[number, number, number, number]>(
   "LEFT_TOP_WIDTH_HEIGHT in pixels",
 );
 const pairOfSides = tuple<[number, number]>([positiveSide, positiveSide], /x/, "");
-const box: Reader<[number, number]> = {
+const box: Parser<[number, number]> = {
   allowed: "WIDTHxHEIGHT, or one number for both",
   read: (text) => pairOfSides.read(text.includes("x") ? text : `${text}x${text}`),
 };
@@ -54,36 +55,36 @@ export class IpxDialect implements ForeignDialect {
     return link !== "" && !plainWord && pairs.every(([name]) => KNOWN.includes(name));
   }
 
-  parse({ path }: UrlParts): Ask {
+  parse({ path }: UrlParts): ImageRequest {
     const [modifiers, link] = optionsAndSource(path);
     if (!link) throw missingSource("/MODIFIERS/SOURCE, with _ for no modifiers");
     const text = unescapeText(link);
     const source = linkedSource(/^https?:\//i.test(text) ? text : link, this.stripPath);
-    const given = new Given(pairsOf(modifiers), ALIASES);
-    given.refuseUnread((name) => UNSUPPORTED.includes(name));
+    const params = new Params(pairsOf(modifiers), ALIASES);
+    params.refuseUnread((name) => UNSUPPORTED.includes(name));
 
     const type = likelyType(source);
-    const name = given.text("format");
+    const name = params.text("format");
     const format = name === "auto" || (name === "svg" && type === "svg") ? undefined : formatNamed(name);
     const spec: Spec = {
-      ...geometryOf(given),
-      ...effectsOf(given),
+      ...geometryOf(params),
+      ...effectsOf(params),
       format,
-      quality: given.read("quality", qualityLevel),
+      quality: params.read("quality", qualityLevel),
     };
     const showsBackground = spec.fit === "contain" || spec.padding || spec.flatten;
-    const background = given.read("background", cssColour) ?? BLACK;
+    const background = params.read("background", cssColour) ?? BLACK;
     // Only GIF output moves without `a`. Leaving the mark off a still lets it share its cache entry.
-    const moves = isOn(given, "animated") || (name ?? type) === "gif";
+    const moves = isOn(params, "animated") || (name ?? type) === "gif";
     return {
       source,
       spec: {
         ...spec,
         background: showsBackground ? background : undefined,
-        firstFrame: !moves && given.first !== undefined && !STILL_TYPES.includes(type),
+        firstFrame: !moves && params.first !== undefined && !STILL_TYPES.includes(type),
       },
       autoFormat: name === "auto",
-      looseOption: given.first,
+      looseOption: params.first,
     };
   }
 }
@@ -97,41 +98,41 @@ function pairsOf(modifiers: string): Pair[] {
 }
 
 /** As in ipx, a switch is on whatever its value. */
-function isOn(given: Given, name: string): boolean {
-  return given.text(name) !== undefined;
+function isOn(params: Params, name: string): boolean {
+  return params.text(name) !== undefined;
 }
 
 /** A modifier's values, each of which may be left out. */
-function valuesOf(given: Given, name: string, readers: Reader<number>[]): (number | undefined)[] | undefined {
-  const text = given.text(name);
+function valuesOf(params: Params, name: string, parsers: Parser<number>[]): (number | undefined)[] | undefined {
+  const text = params.text(name);
   const values = text?.split("_");
-  if (values?.slice(readers.length).some(Boolean)) {
-    throw badOption(name, text ?? "", `at most ${readers.length} value${readers.length > 1 ? "s" : ""}`);
+  if (values?.slice(parsers.length).some(Boolean)) {
+    throw badOption(name, text ?? "", `at most ${parsers.length} value${parsers.length > 1 ? "s" : ""}`);
   }
-  return values && readers.map((reader, at) => (values[at] ? readValue(name, values[at], reader) : undefined));
+  return values && parsers.map((parser, at) => (values[at] ? readValue(name, values[at], parser) : undefined));
 }
 
-function geometryOf(given: Given): Spec {
-  const sizeName = SIZES.find((name) => given.has(name));
-  const size = sizeOf(given, sizeName);
-  const [degrees] = valuesOf(given, "rotate", [OPTIONS.rotate]) ?? [];
+function geometryOf(params: Params): Spec {
+  const sizeName = SIZES.find((name) => params.has(name));
+  const size = sizeOf(params, sizeName);
+  const [degrees] = valuesOf(params, "rotate", [OPTIONS.rotate]) ?? [];
   const rotation = combined({ rotate: degrees });
-  const mirrors: Turn = { flip: isOn(given, "flip"), flop: isOn(given, "flop") };
-  const trim = valuesOf(given, "trim", [decimal(0, 255)]);
+  const mirrors: Turn = { flip: isOn(params, "flip"), flop: isOn(params, "flop") };
+  const trim = valuesOf(params, "trim", [decimal(0, 255)]);
   const turnsFirst = rotation.rotate !== 0 && (trim !== undefined || ["s", "w", "width"].includes(sizeName ?? ""));
   const sideways = rotation.rotate % 180 !== 0;
   if (sideways && sizeName && !turnsFirst) {
     throw new ProxyError("bad_option", `A quarter rotate is not supported with ${sizeName}: use s or w`);
   }
 
-  const [left = 0, top = 0, width, height] = given.read("extract", region) ?? [];
+  const [left = 0, top = 0, width, height] = params.read("extract", region) ?? [];
   const spec: Spec = {
     ...size,
     ...combined(mirrors, rotation),
     trim: trim && { threshold: trim[0] ?? TRIM_THRESHOLD },
-    padding: edgesOf(valuesOf(given, "extend", new Array(4).fill(whole(0, 10_000)))),
+    padding: edgesOf(valuesOf(params, "extend", new Array(4).fill(whole(0, 10_000)))),
     // ipx does not read EXIF unasked, so its angles and coordinates are those of the stored pixels.
-    ignoreOrientation: !isOn(given, "autoorient") && (rotation.rotate !== 0 || width !== undefined),
+    ignoreOrientation: !isOn(params, "autoorient") && (rotation.rotate !== 0 || width !== undefined),
   };
   if (width && height && (turnsFirst || trim)) {
     // sharp then cuts last, but before the mirrors unless it has rotated.
@@ -145,15 +146,15 @@ function geometryOf(given: Given): Spec {
   return exact && differs && !spec.enlarge ? { ...spec, boxWithinSource: true, enlarge: true } : spec;
 }
 
-function sizeOf(given: Given, name: string | undefined): Spec {
-  const enlarge = given.read("enlarge", flag);
-  const fit = given.read("fit", oneOf(FITS)) ?? "cover";
-  const position = given.read("position", OPTIONS.position);
-  const kernel = given.read("kernel", kernels);
+function sizeOf(params: Params, name: string | undefined): Spec {
+  const enlarge = params.read("enlarge", flag);
+  const fit = params.read("fit", oneOf(FITS)) ?? "cover";
+  const position = params.read("position", OPTIONS.position);
+  const kernel = params.read("kernel", kernels);
   if (name === undefined) return {};
-  if (name.startsWith("w")) return { width: given.read(name, positiveSide), enlarge };
-  if (name.startsWith("h")) return { height: given.read(name, positiveSide), enlarge };
-  const [width, height] = given.read(name, box) ?? [];
+  if (name.startsWith("w")) return { width: params.read(name, positiveSide), enlarge };
+  if (name.startsWith("h")) return { height: params.read(name, positiveSide), enlarge };
+  const [width, height] = params.read(name, box) ?? [];
   const place = position === "entropy" || position === "attention" ? position : position && POSITIONS[position];
   return { width, height, fit, enlarge, kernel, position: place };
 }
@@ -163,18 +164,18 @@ function edgesOf(values: (number | undefined)[] | undefined): Edges | undefined 
   return values && { top, right, bottom, left };
 }
 
-function effectsOf(given: Given): Spec {
+function effectsOf(params: Params): Spec {
   const factor = decimal(0, 10);
   const degrees = whole(-3600, 3600);
-  const [brightness, saturation, hue] = valuesOf(given, "modulate", [factor, factor, degrees]) ?? [];
-  const blur = valuesOf(given, "blur", [decimal(0.3, MAX_BLUR)]);
-  const sharpen = valuesOf(given, "sharpen", [factor]);
+  const [brightness, saturation, hue] = valuesOf(params, "modulate", [factor, factor, degrees]) ?? [];
+  const blur = valuesOf(params, "blur", [decimal(0.3, MAX_BLUR)]);
+  const sharpen = valuesOf(params, "sharpen", [factor]);
   return {
-    brightness: brightness ?? given.read("brightness", factor),
-    saturation: given.read("saturation", factor) ?? saturation,
-    hue: hue ?? given.read("hue", degrees),
-    grayscale: isOn(given, "grayscale"),
-    flatten: isOn(given, "flatten"),
+    brightness: brightness ?? params.read("brightness", factor),
+    saturation: params.read("saturation", factor) ?? saturation,
+    hue: hue ?? params.read("hue", degrees),
+    grayscale: isOn(params, "grayscale"),
+    flatten: isOn(params, "flatten"),
     blur: blur && (blur[0] ?? MILD),
     sharpen: sharpen && (sharpen[0] ?? MILD),
   };

@@ -1,19 +1,11 @@
 import { badOption } from "../../errors.ts";
 import type { Colour, Spec } from "../../image/spec.ts";
-import type { Ask } from "../ask.ts";
+import type { ImageRequest } from "../dialect.ts";
 import { imagePath, type UrlParts } from "../text.ts";
-import {
-  commaPairs,
-  formatNamed,
-  Given,
-  named,
-  positiveSide,
-  qualityLevel,
-  SHORT_NAMES,
-  startsWithPairs,
-} from "./given.ts";
 import type { ForeignDialect } from "./mounted.ts";
+import { commaPairs, Params, SHORT_NAMES, startsWithPairs } from "./params.ts";
 import { missingSource, optionsAndSource } from "./source.ts";
+import { formatNamed, named, positiveSide, qualityLevel } from "./values.ts";
 
 const DEFAULT_QUALITY = 85;
 const WHITE: Colour = [255, 255, 255, 255];
@@ -34,13 +26,13 @@ export class LaravelDialect implements ForeignDialect {
     return startsWithPairs(path);
   }
 
-  parse({ path }: UrlParts): Ask {
+  parse({ path }: UrlParts): ImageRequest {
     if (!startsWithPairs(path)) throw missingSource("/NAME=VALUE,NAME=VALUE/SOURCE_NAME/PATH");
     const [options, source] = optionsAndSource(path);
-    const given = new Given(commaPairs(options), SHORT_NAMES);
-    const width = given.read("width", positiveSide);
-    const height = given.read("height", positiveSide);
-    const fit = given.read("fit", fits);
+    const params = new Params(commaPairs(options), SHORT_NAMES);
+    const width = params.read("width", positiveSide);
+    const height = params.read("height", positiveSide);
+    const fit = params.read("fit", fits);
     if (fit?.fit === "none" && !width !== !height) throw badOption("fit", "crop", "both a width and a height with it");
     return {
       source: { path: imagePath(source, this.stripPath) },
@@ -48,11 +40,11 @@ export class LaravelDialect implements ForeignDialect {
         ...fit,
         width,
         height,
-        quality: given.read("quality", qualityLevel) ?? DEFAULT_QUALITY,
-        format: formatNamed(given.text("format")),
+        quality: params.read("quality", qualityLevel) ?? DEFAULT_QUALITY,
+        format: formatNamed(params.text("format")),
       },
-      revision: given.text("v"),
-      looseOption: given.first ?? "quality",
+      revision: params.text("v"),
+      looseOption: params.first ?? "quality",
     };
   }
 }

@@ -1,15 +1,16 @@
 import { createHmac } from "node:crypto";
-import { badSignature, sameSecret } from "../../access/signature.ts";
 import { badOption, ProxyError } from "../../errors.ts";
 import { clamp } from "../../image/plan.ts";
 import { MAX_SIDE, normalise, type Spec } from "../../image/spec.ts";
-import type { Ask } from "../ask.ts";
+import type { ImageRequest } from "../dialect.ts";
 import { isOptionName } from "../query.ts";
+import { badSignature, sameSecret } from "../signature.ts";
 import { imagePath, queryPairs, type UrlParts } from "../text.ts";
-import { decimal, flag, type Reader, tuple } from "../values.ts";
-import { formatNamed, Given, named, refuseRepeats, timesRatio } from "./given.ts";
+import { decimal, flag, type Parser, tuple } from "../values.ts";
 import type { ForeignDialect } from "./mounted.ts";
+import { Params, refuseRepeats } from "./params.ts";
 import { withBothSlashes } from "./source.ts";
+import { formatNamed, named, timesRatio } from "./values.ts";
 
 const NAMES = [
   ...["width", "height", "mode", "crop", "dpr", "upscale", "quality", "format", "blur"],
@@ -39,16 +40,16 @@ export class LibPixelDialect implements ForeignDialect {
     );
   }
 
-  parse(url: UrlParts): Ask {
+  parse(url: UrlParts): ImageRequest {
     const pairs = queryPairs(url.query);
     const signed = pairs.some(([name]) => name === "signature") && this.verify(url);
     refuseRepeats(pairs, NAMES);
-    const given = new Given(pairs);
-    const spec = specOf(given);
-    const looseOption = given.first;
+    const params = new Params(pairs);
+    const spec = specOf(params);
+    const looseOption = params.first;
 
     const path = imagePath(url.path, this.stripPath);
-    const src = given.text("src");
+    const src = params.text("src");
     const passed = pairs.filter(([name]) => /^_./.test(name)).map(([name, value]) => [name.slice(1), value]);
     const forOrigin = new URLSearchParams(passed).toString();
     if (src === undefined) {
@@ -87,32 +88,32 @@ export class LibPixelDialect implements ForeignDialect {
   }
 }
 
-function specOf(given: Given): Spec {
-  const side = (name: string): number => Math.round(given.read(name, clamped(0, MAX_SIDE)) ?? 0);
-  const level = (name: string): number => (given.read(name, clamped(-100, 100)) ?? 0) / 100;
+function specOf(params: Params): Spec {
+  const side = (name: string): number => Math.round(params.read(name, clamped(0, MAX_SIDE)) ?? 0);
+  const level = (name: string): number => (params.read(name, clamped(-100, 100)) ?? 0) / 100;
   const [width, height] = [side("width"), side("height")];
-  const dpr = given.read("dpr", clamped(0.1, 10)) ?? 1;
-  const crop = given.read("crop", rectangle)?.map(Math.round);
+  const dpr = params.read("dpr", clamped(0.1, 10)) ?? 1;
+  const crop = params.read("crop", rectangle)?.map(Math.round);
   const spec: Spec = {
     inset: crop && { left: crop[0], top: crop[1], width: crop[2], height: crop[3] },
     width: timesRatio(width, dpr),
     height: timesRatio(height, dpr),
-    fit: given.read("mode", modes),
-    enlarge: given.read("upscale", flag) ?? true,
-    relativeBlur: (given.read("blur", clamped(0, 100)) ?? 0) * SIGMA_PER_BLUR,
+    fit: params.read("mode", modes),
+    enlarge: params.read("upscale", flag) ?? true,
+    relativeBlur: (params.read("blur", clamped(0, 100)) ?? 0) * SIGMA_PER_BLUR,
     brightness: 1 + level("brightness"),
     contrast: 1 + level("contrast"),
     saturation: 1 + level("saturation"),
     hue: 180 * level("hue"),
     gamma: 3 ** level("gamma"),
-    format: formatNamed(given.text("format")),
+    format: formatNamed(params.text("format")),
   };
   const changes = Object.keys(normalise(spec)).length > 0;
-  const quality = given.read("quality", clamped(1, 100)) ?? (changes ? DEFAULT_QUALITY : undefined);
+  const quality = params.read("quality", clamped(1, 100)) ?? (changes ? DEFAULT_QUALITY : undefined);
   return { ...spec, quality: quality && Math.round(quality) };
 }
 
-function clamped(least: number, most: number): Reader<number> {
+function clamped(least: number, most: number): Parser<number> {
   return {
     allowed: "a number",
     read: (text): number | undefined => {

@@ -1,6 +1,6 @@
 import { ProxyError } from "../../errors.ts";
 import { normalise, type Spec } from "../../image/spec.ts";
-import type { Ask, Dialect, Hints } from "../ask.ts";
+import type { Dialect, Hints, ImageRequest } from "../dialect.ts";
 import { type UrlParts, unescapeText } from "../text.ts";
 
 /** Another product's syntax. It sees the part of a URL below its mount. */
@@ -27,16 +27,16 @@ export class MountedDialects implements Dialect {
     this.mounts = mounts.toSorted((a, b) => b.path.length - a.path.length);
   }
 
-  parse(url: UrlParts, hints: Hints): Ask {
+  parse(url: UrlParts, hints: Hints): ImageRequest {
     const stripped = below(url.path, this.rules.stripPath) ?? url.path;
     for (const { path: mount, dialect } of this.mounts) {
       const path = below(stripped, mount) ?? below(url.path, mount);
       if (path === undefined) continue;
       const inner = { path, query: url.query };
       if (mount === "" && !dialect.claims(inner)) continue;
-      const ask = dialect.parse(inner, hints);
-      if (this.rules.limitsSizes) refuseFreeSizes(normalise(ask.spec));
-      return ask;
+      const parsed = dialect.parse(inner, hints);
+      if (this.rules.limitsSizes) refuseFreeSizes(normalise(parsed.spec));
+      return parsed;
     }
     return this.native.parse(url, hints);
   }

@@ -1,5 +1,5 @@
 import { tidyPath } from "../text.ts";
-import { oneOf, type Reader } from "../values.ts";
+import { oneOf, type Parser } from "../values.ts";
 
 const DEFAULT_MOUNTS = {
   imgproxy: "_imgproxy",
@@ -20,7 +20,7 @@ export interface DialectMount {
 
 const dialectName = oneOf(Object.keys(DEFAULT_MOUNTS) as DialectName[]);
 
-export const dialectMount: Reader<DialectMount> = {
+export const dialectMount: Parser<DialectMount> = {
   allowed: `${dialectName.allowed}, alone or as NAME=/PATH`,
   read: (text): DialectMount | undefined => {
     const [, word = "", path] = /^(\w+)(?:\s*=\s*([\w.~/-]+))?$/.exec(text) ?? [];

@@ -1,9 +1,10 @@
 import { badOption, notFound } from "../../errors.ts";
-import type { Ask } from "../ask.ts";
+import type { ImageRequest } from "../dialect.ts";
 import { queryPairs, splitTarget, tidyPath, type UrlParts } from "../text.ts";
-import { Given, positiveSide, qualityLevel, readValue, refuseRepeats } from "./given.ts";
 import type { ForeignDialect } from "./mounted.ts";
+import { Params, readValue, refuseRepeats } from "./params.ts";
 import { linkedSource } from "./source.ts";
+import { positiveSide, qualityLevel } from "./values.ts";
 
 const DEFAULT_QUALITY = 75;
 
@@ -15,12 +16,12 @@ export class NextDialect implements ForeignDialect {
     return tidyPath(path) === "" && queryPairs(query).some(([name]) => name === "url");
   }
 
-  parse({ path, query }: UrlParts): Ask {
+  parse({ path, query }: UrlParts): ImageRequest {
     if (tidyPath(path) !== "") throw notFound();
     const pairs = queryPairs(query);
     refuseRepeats(pairs, ["url", "w", "q"]);
-    const given = new Given(pairs);
-    const link = given.text("url") ?? "";
+    const params = new Params(pairs);
+    const link = params.text("url") ?? "";
     const local = /^\/(?!\/)/.test(link) ? splitTarget(link) : undefined;
     if (!local && !/^https?:\//i.test(link)) {
       throw badOption("url", link, "a path that starts with one slash, or an http or https URL");
@@ -28,8 +29,8 @@ export class NextDialect implements ForeignDialect {
     return {
       source: linkedSource(local?.path ?? link, this.stripPath),
       spec: {
-        width: readValue("w", given.text("w") ?? "", positiveSide),
-        quality: given.read("q", qualityLevel) ?? DEFAULT_QUALITY,
+        width: readValue("w", params.text("w") ?? "", positiveSide),
+        quality: params.read("q", qualityLevel) ?? DEFAULT_QUALITY,
       },
       autoFormat: true,
       looseOption: "w",

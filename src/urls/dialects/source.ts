@@ -1,9 +1,9 @@
 import { ProxyError } from "../../errors.ts";
 import { type ImageType, typeOfExtension } from "../../image/formats.ts";
-import type { Ask } from "../ask.ts";
+import type { ImageRequest } from "../dialect.ts";
 import { imagePath, unescapeText } from "../text.ts";
 
-type Source = Ask["source"];
+type Source = ImageRequest["source"];
 
 export const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\//i;
 

@@ -2,7 +2,7 @@ import type { Spec } from "../image/spec.ts";
 import type { UrlParts } from "./text.ts";
 
 /** What one URL asks for, in any syntax, before the access rules have seen it. */
-export interface Ask {
+export interface ImageRequest {
   /** One of our paths (decoded and tidy), a remote URL, or the backdrop of a card. */
   source: { path: string } | { url: string } | { backdrop: true };
   /** Need not be normalised. */
@@ -31,5 +31,5 @@ export interface Hints {
 
 /** A URL syntax. It throws a `ProxyError` that names what it cannot read or honour. */
 export interface Dialect {
-  parse(url: UrlParts, hints: Hints): Ask;
+  parse(url: UrlParts, hints: Hints): ImageRequest;
 }

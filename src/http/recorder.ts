@@ -22,7 +22,7 @@ const STATUS_LABELS: Record<number, StatusLabel> = {
 };
 
 /** Counts and logs how each image request ended. */
-export class Outcomes {
+export class RequestRecorder {
   constructor(
     private readonly metrics: RequestMetrics,
     private readonly log: Log,

@@ -1,17 +1,11 @@
 import { badOption, ProxyError, quote } from "../../errors.ts";
-import { OUTPUT_FORMATS, type OutputFormat, outputFormatNamed } from "../../image/formats.ts";
-import { type Colour, MAX_SIDE } from "../../image/spec.ts";
-import { unknownFormat } from "../query.ts";
 import { type Pair, unescapeText } from "../text.ts";
-import { colour, type Reader, whole } from "../values.ts";
+import type { Parser } from "../values.ts";
 
-export const positiveSide = whole(1, MAX_SIDE);
-export const pixelCount = whole(0, 10_000_000);
-export const qualityLevel = whole(1, 100);
 export const SHORT_NAMES = { w: "width", h: "height", q: "quality", f: "format" };
 
 /** A URL's options by their long names. It notes which were read, so that the others can be refused. */
-export class Given {
+export class Params {
   private readonly values = new Map<string, Pair>();
   private readonly unread: Set<string>;
   /** The first option that was read. */
@@ -35,9 +29,9 @@ export class Given {
     return this.values.get(name)?.[1];
   }
 
-  read<T>(name: string, reader: Reader<T>): T | undefined {
+  read<T>(name: string, parser: Parser<T>): T | undefined {
     const text = this.text(name);
-    return text === undefined ? undefined : readValue(this.values.get(name)?.[0] ?? name, text, reader);
+    return text === undefined ? undefined : readValue(this.values.get(name)?.[0] ?? name, text, parser);
   }
 
   refuseUnread(counts: (name: string) => boolean = () => true): void {
@@ -46,9 +40,9 @@ export class Given {
   }
 }
 
-export function readValue<T>(name: string, text: string, reader: Reader<T>): T {
-  const value = reader.read(text);
-  if (value === undefined) throw badOption(name, text, reader.allowed);
+export function readValue<T>(name: string, text: string, parser: Parser<T>): T {
+  const value = parser.read(text);
+  if (value === undefined) throw badOption(name, text, parser.allowed);
   return value;
 }
 
@@ -77,30 +71,3 @@ export function refuseRepeats(pairs: Pair[], names: readonly string[]): void {
     if (second !== undefined) throw badOption(name, second, "one value only");
   }
 }
-
-/** Reads a word as what it stands for. */
-export function named<T>(meanings: Record<string, T>): Reader<T> {
-  return {
-    allowed: `one of ${Object.keys(meanings).join(", ")}`,
-    read: (text) => (Object.hasOwn(meanings, text.toLowerCase()) ? meanings[text.toLowerCase()] : undefined),
-  };
-}
-
-export function formatNamed(text: string | undefined): OutputFormat | undefined {
-  if (text === undefined) return undefined;
-  const format = outputFormatNamed(text);
-  if (!format) throw unknownFormat(text, `one of ${OUTPUT_FORMATS.join(", ")}`);
-  return format;
-}
-
-export function timesRatio(side: number | undefined, ratio: number): number | undefined {
-  return side ? Math.min(Math.max(Math.round(side * ratio), 1), MAX_SIDE) : undefined;
-}
-
-export const cssColour: Reader<Colour> = {
-  allowed: `${colour.allowed}, rgb() or hsl()`,
-  read: (text): Colour | undefined => {
-    if (!/^(rgb|hsl)a?\([\d\s%,./]{1,60}\)$/i.test(text)) return colour.read(text);
-    return Bun.color(text, "[rgba]") ?? undefined;
-  },
-};

@@ -1,0 +1,35 @@
+import { OUTPUT_FORMATS, type OutputFormat, outputFormatNamed } from "../../image/formats.ts";
+import { type Colour, MAX_SIDE } from "../../image/spec.ts";
+import { unknownFormat } from "../query.ts";
+import { colour, type Parser, whole } from "../values.ts";
+
+export const positiveSide = whole(1, MAX_SIDE);
+export const pixelCount = whole(0, 10_000_000);
+export const qualityLevel = whole(1, 100);
+
+/** Reads a word as what it stands for. */
+export function named<T>(meanings: Record<string, T>): Parser<T> {
+  return {
+    allowed: `one of ${Object.keys(meanings).join(", ")}`,
+    read: (text) => (Object.hasOwn(meanings, text.toLowerCase()) ? meanings[text.toLowerCase()] : undefined),
+  };
+}
+
+export function formatNamed(text: string | undefined): OutputFormat | undefined {
+  if (text === undefined) return undefined;
+  const format = outputFormatNamed(text);
+  if (!format) throw unknownFormat(text, `one of ${OUTPUT_FORMATS.join(", ")}`);
+  return format;
+}
+
+export function timesRatio(side: number | undefined, ratio: number): number | undefined {
+  return side ? Math.min(Math.max(Math.round(side * ratio), 1), MAX_SIDE) : undefined;
+}
+
+export const cssColour: Parser<Colour> = {
+  allowed: `${colour.allowed}, rgb() or hsl()`,
+  read: (text): Colour | undefined => {
+    if (!/^(rgb|hsl)a?\([\d\s%,./]{1,60}\)$/i.test(text)) return colour.read(text);
+    return Bun.color(text, "[rgba]") ?? undefined;
+  },
+};
