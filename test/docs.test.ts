@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { ERROR_STATUS } from "../src/errors.ts";
-import { OPTIONS } from "../src/urls/options.ts";
+import { OPTIONS } from "../src/spec/options/table.ts";
 import { PROJECT } from "./support/needs.ts";
 import { picture } from "./support/pictures.ts";
 import { startProxy } from "./support/proxy.ts";

@@ -1,6 +1,6 @@
 import { badOption, ProxyError } from "../errors.ts";
-import type { OutputFormat } from "../image/formats.ts";
-import type { Spec } from "../image/spec.ts";
+import type { OutputFormat } from "../spec/formats.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { ImageRequest } from "../urls/dialect.ts";
 import type { OriginPattern } from "./origin-pattern.ts";
 

@@ -1,5 +1,5 @@
 import { blobOf } from "../blob.ts";
-import type { BodyType } from "../image/formats.ts";
+import type { BodyType } from "../spec/formats.ts";
 
 /**
  * `render`: a result. `as-is`: word that the source is the result. `original`: a source's bytes.

@@ -22,8 +22,8 @@ export async function sign({ operands, flags, environment }: Invocation): Promis
 /** A signed URL cannot be corrected later, so even a value that the server would only ignore is refused. */
 function checkOptions(url: string): void {
   try {
-    const [warning] = readOptions(queryPairs(splitTarget(url).query)).warnings;
-    if (warning) throw new Error(warning.replace("ignored", "Bad value"));
+    const [problem] = readOptions(queryPairs(splitTarget(url).query)).ignored;
+    if (problem) throw new Error(`Bad value ${problem}`);
   } catch (error) {
     throw new ConfigError(messageOf(error));
   }

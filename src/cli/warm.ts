@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { loadSettings } from "../config/config.ts";
 import { decodeText, readTextFile } from "../config/text-file.ts";
 import { ConfigError, messageOf } from "../errors.ts";
-import { whole } from "../urls/values.ts";
+import { whole } from "../spec/values.ts";
 import { type Invocation, print } from "./command.ts";
 import { call, failureOf, serverUrl } from "./connection.ts";
 

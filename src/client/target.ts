@@ -1,4 +1,4 @@
-import type { Options } from "../urls/options.ts";
+import type { Options } from "../spec/options/table.ts";
 
 /** The server's options under their full names. `src` and `sig` are written for you. */
 export type ImageOptions = {

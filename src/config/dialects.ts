@@ -1,7 +1,7 @@
 import { ConfigError, quote } from "../errors.ts";
+import { type Parser, whole } from "../spec/values.ts";
 import type { ImgproxyKeys } from "../urls/dialects/imgproxy-signature.ts";
 import type { DialectName } from "../urls/dialects/names.ts";
-import { type Parser, whole } from "../urls/values.ts";
 import type { Environment } from "./environment.ts";
 import { PREFIX, type SettingValues } from "./settings.ts";
 import { list, matching, someText } from "./values.ts";

@@ -1,6 +1,6 @@
 import * as v from "valibot";
-import { POSITIONS } from "../image/spec.ts";
-import { colour, decimal, type Parser, positionName, whole } from "../urls/values.ts";
+import { POSITIONS } from "../spec/shapes.ts";
+import { colour, decimal, type Parser, positionName, whole } from "../spec/values.ts";
 import * as read from "./values.ts";
 
 /** The format of the config file. A file with no `version` is of format 1. */

@@ -2,8 +2,8 @@ import { dirname, resolve } from "node:path";
 import { safeParse } from "valibot";
 import { ConfigError, messageOf, quote } from "../errors.ts";
 import type { CardStyle, Watermark } from "../image/settings.ts";
-import { sniff } from "../image/sniff.ts";
-import type { Options } from "../urls/options.ts";
+import { detectType } from "../spec/detect-type.ts";
+import type { Options } from "../spec/options/table.ts";
 import { isOptionName, readOptions } from "../urls/query.ts";
 import { queryPairs } from "../urls/text.ts";
 import type { Environment } from "./environment.ts";
@@ -125,8 +125,8 @@ function presetOf(query: string, watermarks: FileContents["watermarks"], og: Fil
   const pairs = queryPairs(query.trim().replace(/^\?/, ""));
   const stray = pairs.find(([name]) => !isOptionName(name) || NOT_IN_PRESETS.includes(name));
   if (stray) throw new Error(`${quote(stray[0])} is not an option that a preset can hold`);
-  const { options, warnings } = readOptions(pairs);
-  if (warnings[0]) throw new Error(warnings[0].replace("ignored", "bad value"));
+  const { options, ignored } = readOptions(pairs);
+  if (ignored[0]) throw new Error(`bad value ${ignored[0]}`);
   if (options.watermark !== undefined && !Object.hasOwn(watermarks, options.watermark)) {
     throw new Error(`there is no watermark named ${quote(options.watermark)}`);
   }
@@ -136,6 +136,7 @@ function presetOf(query: string, watermarks: FileContents["watermarks"], og: Fil
 
 function readImage(path: string): Buffer {
   const bytes = readSettingsFile(path);
-  if (!OVERLAY_TYPES.includes(sniff(bytes) ?? "")) throw new Error(`${path} is not one of ${OVERLAY_TYPES.join(", ")}`);
+  if (!OVERLAY_TYPES.includes(detectType(bytes) ?? ""))
+    throw new Error(`${path} is not one of ${OVERLAY_TYPES.join(", ")}`);
   return bytes;
 }

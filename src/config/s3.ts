@@ -1,5 +1,5 @@
+import type { Parser } from "../spec/values.ts";
 import { tidyPath } from "../urls/text.ts";
-import type { Parser } from "../urls/values.ts";
 import type { Environment } from "./environment.ts";
 import type { SourceTable } from "./file-schema.ts";
 import { s3Endpoint, s3Region } from "./values.ts";

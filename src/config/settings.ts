@@ -1,8 +1,9 @@
-import { OUTPUT_FORMATS } from "../image/formats.ts";
-import { KERNELS, MAX_SIDE } from "../image/spec.ts";
+import type { Merged } from "../merged.ts";
+import { KERNELS, MAX_SIDE } from "../spec/fields.ts";
+import { OUTPUT_FORMATS } from "../spec/formats.ts";
+import { formatName, oneOf, type Parser, whole } from "../spec/values.ts";
 import { LOG_FORMATS } from "../telemetry/log.ts";
 import { dialectMount } from "../urls/dialects/names.ts";
-import { oneOf, type Parser, whole } from "../urls/values.ts";
 import * as read from "./values.ts";
 
 export const PREFIX = "IMAGE_PROXY_";
@@ -71,12 +72,12 @@ export const SETTING_GROUPS = {
   },
   Formats: {
     ALLOWED_OUTPUT_FORMATS: defaulted(
-      read.list(read.format),
+      read.list(formatName),
       OUTPUT_FORMATS.join(),
       "The formats that renders may have.",
     ),
     PREFERRED_FORMATS: optional(
-      read.list(read.format),
+      read.list(formatName),
       "Formats to offer by Accept, best first. When set, URLs with no format negotiate too.",
     ),
     RESIZE_ALGORITHM: defaulted(oneOf(KERNELS), "auto", `The default for resize_algorithm: ${KERNELS.join(", ")}.`),
@@ -185,9 +186,6 @@ export const SETTING_GROUPS = {
 };
 
 type Groups = typeof SETTING_GROUPS;
-type Merged<Union> = (Union extends unknown ? (group: Union) => void : never) extends (all: infer All) => void
-  ? All
-  : never;
 type Table = Merged<Groups[keyof Groups]>;
 
 export const SETTINGS: Table = Object.assign({}, ...Object.values(SETTING_GROUPS));

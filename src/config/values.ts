@@ -1,10 +1,9 @@
 import { parseNetwork } from "../access/client-address.ts";
 import { OriginPattern } from "../access/origin-pattern.ts";
 import type { BindAddress } from "../http/server.ts";
-import { OUTPUT_FORMATS, outputFormatNamed } from "../image/formats.ts";
+import { listOf, type Parser } from "../spec/values.ts";
 import { LOG_LEVELS, type LogLevel } from "../telemetry/log.ts";
 import { tidyPath } from "../urls/text.ts";
-import { listOf, type Parser } from "../urls/values.ts";
 
 const BYTE_UNITS = { "": 1, b: 1, k: 2 ** 10, m: 2 ** 20, g: 2 ** 30, t: 2 ** 40 };
 const TIME_UNITS = { "": 1000, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -69,7 +68,6 @@ export const headerValue: Parser<string> = {
 };
 export const headerName = matching(/^[\w!#$%&'*+.^`|~-]*$/, "an HTTP header name");
 export const pathPrefix: Parser<string> = { allowed: "a path", read: (text) => someText.read(text) && tidyPath(text) };
-export const format = { allowed: `one of ${OUTPUT_FORMATS.join(", ")}`, read: outputFormatNamed };
 export const network = { allowed: "an IP address or a CIDR range", read: parseNetwork };
 export const originPattern = { allowed: "a pattern such as https://*.example.com/img/*", read: OriginPattern.parse };
 

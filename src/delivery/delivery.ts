@@ -4,9 +4,9 @@ import type { Generation } from "../cache/purge-log.ts";
 import { digest } from "../digest.ts";
 import { busy, notFound, ProxyError } from "../errors.ts";
 import { passesThrough } from "../image/renderer.ts";
-import { asksForChange } from "../image/spec.ts";
 import { isAbsent } from "../sources/origin.ts";
 import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
+import { asksForChange } from "../spec/spec.ts";
 import type { Answer, Client, Job } from "./job.ts";
 import type { Outgoing } from "./outgoing.ts";
 import type { Relays } from "./relays.ts";
@@ -100,7 +100,7 @@ export class Delivery {
 
     const key = digest(original.id, variant);
     const { remote, modified, stale } = original;
-    const type = spec.facts ? "json" : (spec.format ?? original.type);
+    const type = spec.info ? "json" : (spec.format ?? original.type);
     const answer: Answer = {
       kind: "render",
       type,

@@ -1,8 +1,8 @@
 import { digest } from "../digest.ts";
 import { notAnImage } from "../errors.ts";
-import type { ImageType } from "../image/formats.ts";
-import { sniff } from "../image/sniff.ts";
 import type { RemoteSource, Validators } from "../sources/source.ts";
+import { detectType } from "../spec/detect-type.ts";
+import type { ImageType } from "../spec/formats.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { ByteBudget } from "./budget.ts";
 import { OriginBody } from "./origin-body.ts";
@@ -55,7 +55,7 @@ export class Downloads {
       if (response.status === 304 && known) return { record: { ...known, checkedAt: Date.now() } };
 
       const bytes = await this.readAll(new OriginBody(response, limit));
-      const type = sniff(bytes);
+      const type = detectType(bytes);
       if (!type) throw notAnImage();
       const { headers } = response;
       const version = digest(bytes);

@@ -1,7 +1,7 @@
-import type { BodyType } from "../image/formats.ts";
 import type { Timings } from "../image/renderer.ts";
-import type { Spec } from "../image/spec.ts";
 import type { Location } from "../sources/mounts.ts";
+import type { BodyType } from "../spec/formats.ts";
+import type { Spec } from "../spec/spec.ts";
 
 /** What a URL asks for, once access has been checked. It is the same for every request of that URL. */
 export interface Job {

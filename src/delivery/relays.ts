@@ -1,9 +1,9 @@
 import { blobOf } from "../blob.ts";
 import { digest } from "../digest.ts";
 import { busy, messageOf, notAnImage, ProxyError } from "../errors.ts";
-import { SNIFF_BYTES, sniff } from "../image/sniff.ts";
 import { discard } from "../sources/origin.ts";
 import { type RemoteSource, SourceChanged } from "../sources/source.ts";
+import { detectType, HEAD_BYTES } from "../spec/detect-type.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { withTimeout } from "../timeout.ts";
@@ -68,14 +68,14 @@ export class Relays {
     const { response } = await source.open(name, { signal });
     const started = await start(new OriginBody(response, source.maxRelayBytes));
     const { body, head, upcoming } = started;
-    const type = sniff(head);
+    const type = detectType(head);
     if (!type) {
       body.cancel();
       throw notAnImage();
     }
     const modified = timeOf(response.headers.get("Last-Modified"));
     const strong = etagFromOrigin(response.headers) ?? (upcoming ? undefined : digest(head));
-    const weak = modified ? `W/"${digest(`${modified} ${body.length}`, head.subarray(0, SNIFF_BYTES))}"` : undefined;
+    const weak = modified ? `W/"${digest(`${modified} ${body.length}`, head.subarray(0, HEAD_BYTES))}"` : undefined;
     const answer: Answer = { kind: "original", type, remote: true, etag: strong ? `"${strong}"` : weak, modified };
     if (!upcoming) return { ...answer, body: blobOf(head) };
     if (client.holds(answer) || !client.wantsBody) {
@@ -141,7 +141,7 @@ function noFreeRelay(): Error {
 }
 
 function bytesToHold({ length, limit }: OriginBody): number {
-  if (length !== undefined) return length <= HOLD_BYTES ? HOLD_BYTES : SNIFF_BYTES;
+  if (length !== undefined) return length <= HOLD_BYTES ? HOLD_BYTES : HEAD_BYTES;
   return limit <= HOLD_UNDECLARED_BYTES ? HOLD_UNDECLARED_BYTES : HOLD_BYTES;
 }
 
@@ -155,7 +155,7 @@ async function start(body: OriginBody): Promise<Started> {
       const upcoming = body.next();
       // Whoever reads on sees its failure; a body that is dropped has nobody to tell.
       upcoming.catch(() => {});
-      const typeKnown = body.received >= SNIFF_BYTES || sniff(Buffer.concat(pieces)) !== undefined;
+      const typeKnown = body.received >= HEAD_BYTES || detectType(Buffer.concat(pieces)) !== undefined;
       const piece = body.received > holdBytes ? "late" : await (typeKnown ? Promise.race([late, upcoming]) : upcoming);
       if (piece === "late") return { body, head: Buffer.concat(pieces), upcoming };
       if (!piece) return { body, head: Buffer.concat(pieces) };

@@ -1,6 +1,6 @@
 import { digest } from "../digest.ts";
 import type { RenderSettings } from "../image/settings.ts";
-import { canonical, type Spec } from "../image/spec.ts";
+import { canonical, type Spec } from "../spec/spec.ts";
 
 /** Raise this when a fix changes the picture for an unchanged URL, so that no cache keeps the wrong one. */
 const PIPELINE_VERSION = 1;

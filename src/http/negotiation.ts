@@ -1,8 +1,8 @@
-import { MEDIA_TYPES, type OutputFormat } from "../image/formats.ts";
-import { MAX_SIDE } from "../image/spec.ts";
+import { MAX_SIDE } from "../spec/fields.ts";
+import { mediaTypeOf, type OutputFormat } from "../spec/formats.ts";
+import { OPTIONS } from "../spec/options/table.ts";
+import { whole } from "../spec/values.ts";
 import type { Hints } from "../urls/dialect.ts";
-import { OPTIONS } from "../urls/options.ts";
-import { whole } from "../urls/values.ts";
 
 const widthHint = whole(1, MAX_SIDE);
 
@@ -13,7 +13,7 @@ export function accepted(accept: string, candidates: readonly OutputFormat[]): O
     .split(",")
     .filter((range) => !/;\s*q\s*=\s*0(\.0*)?\s*(;|$)/.test(range))
     .map((range) => range.split(";")[0]?.trim());
-  return candidates.filter((format) => named.includes(MEDIA_TYPES[format]));
+  return candidates.filter((format) => named.includes(mediaTypeOf(format)));
 }
 
 export function readHints(dpr: string, width: string): Hints {

@@ -1,7 +1,7 @@
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
-import { typeOfExtension } from "../image/formats.ts";
-import { asksForChange } from "../image/spec.ts";
+import { typeOfExtension } from "../spec/formats.ts";
+import { asksForChange } from "../spec/spec.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { RequestMetrics, Series, StatusLabel } from "../telemetry/requests.ts";
 import { loggableMessage, loggableTarget } from "./redaction.ts";

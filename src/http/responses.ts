@@ -1,7 +1,7 @@
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { escapeStrictly } from "../escape.ts";
-import { type BodyType, extensionOf, MEDIA_TYPES, typeOfExtension } from "../image/formats.ts";
+import { type BodyType, extensionOf, mediaTypeOf, typeOfExtension } from "../spec/formats.ts";
 import { boundsOf, rangeFor } from "./conditional.ts";
 import type { Route } from "./routes.ts";
 
@@ -14,7 +14,7 @@ const SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:
 
 export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): Headers {
   const headers = new Headers({
-    "Content-Type": MEDIA_TYPES[answer.type],
+    "Content-Type": mediaTypeOf(answer.type),
     Vary: route.vary,
     "X-Content-Type-Options": "nosniff",
   });

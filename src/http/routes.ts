@@ -3,10 +3,11 @@ import { type AccessRules, admit, admitUrl } from "../access/policy.ts";
 import type { Job, Version } from "../delivery/job.ts";
 import type { Variants } from "../delivery/variants.ts";
 import { notFound, ProxyError } from "../errors.ts";
-import type { OutputFormat } from "../image/formats.ts";
-import { type Kernel, normalise } from "../image/spec.ts";
 import type { Location, Mounts } from "../sources/mounts.ts";
 import type { Source } from "../sources/source.ts";
+import type { Kernel } from "../spec/fields.ts";
+import type { OutputFormat } from "../spec/formats.ts";
+import { normalise } from "../spec/normalise.ts";
 import type { Series } from "../telemetry/requests.ts";
 import type { Dialect, ImageRequest } from "../urls/dialect.ts";
 import { splitTarget } from "../urls/text.ts";
@@ -73,9 +74,9 @@ export class Routes {
     const admitted = admit(parsed, access);
     const location = this.locate(parsed, host);
 
-    const asFacts = Boolean(admitted.facts?.length);
+    const asInfo = Boolean(admitted.info?.length);
     const negotiates =
-      !admitted.format && !asFacts && !parsed.fixedFormat && Boolean(parsed.autoFormat || preferredFormats);
+      !admitted.format && !asInfo && !parsed.fixedFormat && Boolean(parsed.autoFormat || preferredFormats);
     const candidates = (preferredFormats ?? AUTO_FORMATS).filter((format) => access.allowedFormats.includes(format));
     const spec = normalise({
       ...admitted,

@@ -1,6 +1,6 @@
+import type { Kernel } from "../spec/fields.ts";
 import type { Pixels } from "./pixels.ts";
 import type { Header } from "./probe.ts";
-import type { Kernel } from "./spec.ts";
 
 /** Smaller buffers are not worth it, and may be slices of a pool. */
 const WORTH_FREEING_BYTES = 64 * 1024;

@@ -1,10 +1,12 @@
 import { messageOf } from "../errors.ts";
+import { CARD_SIZE } from "../spec/fields.ts";
+import type { Colour, Size } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { Step } from "./effects.ts";
 import { FONT_FAMILY, loadFonts } from "./fonts.ts";
 import { fitted, layer, openOwn } from "./overlay.ts";
 import { hexColour, open, type Pixels, toPixels, vipsColour } from "./pixels.ts";
 import type { CardStyle } from "./settings.ts";
-import { CARD_SIZE, type Colour, type Size, type Spec } from "./spec.ts";
 import { type OverlayOptions, sharp } from "./vips.ts";
 
 const MARGIN = 72;

@@ -1,7 +1,8 @@
 import { ProxyError } from "../errors.ts";
-import type { OutputFormat } from "./formats.ts";
+import type { OutputFormat } from "../spec/formats.ts";
+import type { Size } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { Header } from "./probe.ts";
-import type { Size, Spec } from "./spec.ts";
 
 interface Abilities {
   name: string;

@@ -1,10 +1,9 @@
 import { cutShort, messageOf } from "../errors.ts";
+import { type Region, type Size, sameSize } from "../spec/shapes.ts";
 import { END_OF_IMAGE, hasAllScans, hasRestarts, type Jpeg, writeJpeg } from "./containers/jpeg.ts";
 import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
 import type { Pixels } from "./pixels.ts";
-import { sameSize } from "./plan.ts";
 import type { Probed } from "./probe.ts";
-import type { Region, Size } from "./spec.ts";
 import { type Sharp, type SharpOptions, sharp } from "./vips.ts";
 
 /** From this ratio on, sharp has libjpeg decode at an eighth of the size. */

@@ -1,12 +1,12 @@
+import type { Kernel } from "../spec/fields.ts";
+import { type Region, type Size, sameSize } from "../spec/shapes.ts";
 import type { CodecPool } from "./codecs/pool.ts";
 import { toneMapped } from "./colour/hdr.ts";
 import { bmpHeader } from "./containers/bmp.ts";
 import type { Deadline } from "./deadline.ts";
 import { decodeJpeg } from "./decode-jpeg.ts";
 import { open, type Pixels, resizeTo, splitFrames, toPixels } from "./pixels.ts";
-import { sameSize } from "./plan.ts";
 import type { Probed } from "./probe.ts";
-import type { Kernel, Region, Size } from "./spec.ts";
 import { drawSvg } from "./svg.ts";
 import { type Sharp, type SharpOptions, sharp } from "./vips.ts";
 

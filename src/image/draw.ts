@@ -1,19 +1,22 @@
+import type { OutputFormat } from "../spec/formats.ts";
+import { type Layout, layoutOf } from "../spec/geometry/layout.ts";
+import { orientedSize } from "../spec/geometry/orientation.ts";
+import { cutRegion, extractedRegion, forSource } from "../spec/geometry/region.ts";
+import { type Size, sameSize } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
 import { cardStep } from "./card.ts";
 import { canAnimate, chooseFormat } from "./choose-format.ts";
 import type { CodecPool } from "./codecs/pool.ts";
 import type { Deadline } from "./deadline.ts";
 import { effectSteps, flatten, type Step } from "./effects.ts";
 import type { Picture } from "./encode.ts";
-import type { OutputFormat } from "./formats.ts";
 import { cutOut, findPosition, pad, shape, trim } from "./geometry.ts";
 import { checkOutput, checkSource } from "./limits.ts";
 import { watermarkStep } from "./overlay.ts";
 import { open, type Pixels, toPixels } from "./pixels.ts";
-import { forSource, type Plan, plan, planCut, planRegion, sameSize, turned } from "./plan.ts";
 import type { Header } from "./probe.ts";
 import type { RenderSettings } from "./settings.ts";
 import type { SourceImage } from "./source-image.ts";
-import type { Size, Spec } from "./spec.ts";
 
 export interface DrawTools {
   settings: RenderSettings;
@@ -41,10 +44,10 @@ export async function draw(source: SourceImage, asked: Spec, tools: DrawTools): 
 
   const { frames, size } = await load(source, header, frameCount, spec, tools);
   const first = frames[0] as Pixels;
-  let layout = plan(size, spec);
+  let layout = layoutOf(size, spec);
   checkOutput(layout, frameCount, settings.limits);
   if (typeof spec.position === "string") {
-    layout = plan(size, { ...spec, position: await findPosition(first, layout, spec, spec.position) });
+    layout = layoutOf(size, { ...spec, position: await findPosition(first, layout, spec, spec.position) });
   }
 
   const clearPadding = layout.pad !== undefined && (spec.background?.[3] ?? 255) < 255;
@@ -104,10 +107,10 @@ async function load(
   { settings, deadline }: DrawTools,
 ): Promise<{ frames: Pixels[]; size: Size }> {
   const needsPixels = spec.trim !== undefined || typeof spec.cut?.position === "string";
-  const region = needsPixels ? planRegion(header, spec) : planCut(planRegion(header, spec), spec);
+  const region = needsPixels ? extractedRegion(header, spec) : cutRegion(extractedRegion(header, spec), spec);
   const exact = (sameSize(region, header) && header.exactSize) || region;
-  const layout = plan(exact, spec);
-  const wanted = turned(layout.scaled, spec);
+  const layout = layoutOf(exact, spec);
+  const wanted = orientedSize(layout.scaled, spec);
   const vector = header.type === "svg";
   if (vector) checkSource(wanted, 1, { ...settings.limits, maxSourcePixels: settings.limits.maxOutputPixels });
   const request = { region, frames: frameCount, kernel: spec.kernel, searched: typeof spec.position === "string" };
@@ -128,7 +131,7 @@ async function load(
   return { frames: await source.decode({ ...request, size, takesSrgb }), size: exact };
 }
 
-async function overlaySteps(spec: Spec, layout: Plan, settings: RenderSettings): Promise<Step[]> {
+async function overlaySteps(spec: Spec, layout: Layout, settings: RenderSettings): Promise<Step[]> {
   const steps: Step[] = [];
   if (spec.card && settings.card) steps.push(await cardStep(settings.card, spec.card));
   const watermark = spec.watermark === undefined ? undefined : settings.watermarks.get(spec.watermark);

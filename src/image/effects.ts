@@ -1,6 +1,7 @@
+import { MAX_BLUR } from "../spec/fields.ts";
+import { type Colour, clamp } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
 import { open, type Pixels, vipsColour, WHITE } from "./pixels.ts";
-import { clamp } from "./plan.ts";
-import { type Colour, MAX_BLUR, type Spec } from "./spec.ts";
 import type { Sharp } from "./vips.ts";
 
 /** One pass over a frame, or nothing where it has no work. sharp fixes the order within a pass, so each has its own. */

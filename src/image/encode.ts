@@ -1,12 +1,13 @@
 import { messageOf, ProxyError } from "../errors.ts";
+import type { OutputFormat } from "../spec/formats.ts";
+import type { Size } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { CodecPool } from "./codecs/pool.ts";
 import type { Deadline } from "./deadline.ts";
 import { copyrightTags } from "./exif.ts";
-import type { OutputFormat } from "./formats.ts";
 import { open, type Pixels, toPixels } from "./pixels.ts";
 import type { Header } from "./probe.ts";
 import type { EncoderSettings } from "./settings.ts";
-import type { Size, Spec } from "./spec.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
 /** Finished frames, with what the encoder needs to know about them. */

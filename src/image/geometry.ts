@@ -1,7 +1,11 @@
+import type { Strategy } from "../spec/fields.ts";
+import type { Layout } from "../spec/geometry/layout.ts";
+import { orientedSize } from "../spec/geometry/orientation.ts";
+import { cutRegion } from "../spec/geometry/region.ts";
+import { CENTRE, type Point, type Region, type Size, sameSize, scale } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { Deadline } from "./deadline.ts";
 import { open, type Pixels, resizeTo, TRANSPARENT, toPixels, vipsColour, WHITE } from "./pixels.ts";
-import { type Plan, planCut, sameSize, scale, turned } from "./plan.ts";
-import { CENTRE, type Point, type Region, type Size, type Spec, type Strategy } from "./spec.ts";
 import type { Sharp } from "./vips.ts";
 
 const SEARCH_SIDE = 512;
@@ -36,17 +40,17 @@ export async function cutOut(frames: Pixels[], spec: Spec): Promise<Pixels[]> {
   const first = frames[0] as Pixels;
   const whole = { left: 0, top: 0, width: first.width, height: first.height };
   const strategy = spec.cut?.position;
-  if (typeof strategy !== "string") return spec.cut ? regionOf(frames, planCut(whole, spec)) : frames;
+  if (typeof strategy !== "string") return spec.cut ? regionOf(frames, cutRegion(whole, spec)) : frames;
 
   const ratio = Math.min(1, SEARCH_SIDE / Math.max(whole.width, whole.height));
-  const scaled = scale(turned(whole, spec), ratio);
-  const part = scale(turned(planCut(whole, spec), spec), ratio);
+  const scaled = scale(orientedSize(whole, spec), ratio);
+  const part = scale(orientedSize(cutRegion(whole, spec), spec), ratio);
   // sharp searches along one axis only.
   const along = (output: Size): Promise<Point> =>
     findPosition(first, { scaled, crop: { left: 0, top: 0, ...output }, output }, spec, strategy);
   const { x } = await along({ ...scaled, width: part.width });
   const { y } = await along({ ...scaled, height: part.height });
-  return regionOf(frames, planCut(whole, { ...spec, cut: { ...spec.cut, position: { x, y } } }));
+  return regionOf(frames, cutRegion(whole, { ...spec, cut: { ...spec.cut, position: { x, y } } }));
 }
 
 async function regionOf(frames: Pixels[], region: Region): Promise<Pixels[]> {
@@ -60,10 +64,10 @@ function isPlain({ data, channels }: Pixels): boolean {
 }
 
 /** Finds the position at which a crop keeps the most interesting part. */
-export async function findPosition(frame: Pixels, plan: Plan, spec: Spec, strategy: Strategy): Promise<Point> {
+export async function findPosition(frame: Pixels, plan: Layout, spec: Spec, strategy: Strategy): Promise<Point> {
   const { crop, scaled } = plan;
   if (!crop) return CENTRE;
-  const ratio = Math.min(1, turned(frame, spec).width / scaled.width);
+  const ratio = Math.min(1, orientedSize(frame, spec).width / scaled.width);
   const [whole, part] = [scale(scaled, ratio), scale(crop, ratio)];
   const view = await toPixels(resizeTo(turn(open(frame), spec), whole));
   const { info } = await open(view)
@@ -78,14 +82,14 @@ export async function findPosition(frame: Pixels, plan: Plan, spec: Spec, strate
 }
 
 /** Takes a frame of the region, at whatever scale it was decoded, to the planned size and crop. */
-export function shape(frame: Pixels, { scaled, crop }: Plan, spec: Spec): Sharp | undefined {
-  const atScale = sameSize(turned(frame, spec), scaled);
+export function shape(frame: Pixels, { scaled, crop }: Layout, spec: Spec): Sharp | undefined {
+  const atScale = sameSize(orientedSize(frame, spec), scaled);
   if (atScale && !crop && !spec.rotate && !spec.flip && !spec.flop) return undefined;
   const pipeline = resizeTo(turn(open(frame), spec), scaled, spec.kernel);
   return crop ? pipeline.extract(crop) : pipeline;
 }
 
-export function pad(frame: Pixels, plan: Plan, spec: Spec): Sharp | undefined {
+export function pad(frame: Pixels, plan: Layout, spec: Spec): Sharp | undefined {
   const colour = spec.background ?? (frame.channels === 4 ? TRANSPARENT : WHITE);
   return plan.pad && open(frame).extend({ ...plan.pad, background: vipsColour(colour) });
 }

@@ -1,7 +1,7 @@
 import { ProxyError } from "../errors.ts";
-import type { Plan } from "./plan.ts";
+import type { Layout } from "../spec/geometry/layout.ts";
+import type { Size } from "../spec/shapes.ts";
 import type { Limits } from "./settings.ts";
-import type { Size } from "./spec.ts";
 
 /** libvips' largest coordinate. An enlarged crop of a thin line can pass it with a small result. */
 const LARGEST_SCALED_SIDE = 10_000_000;
@@ -13,7 +13,7 @@ export function checkSource(size: Size, frames: number, limits: Limits): void {
   checkPixels("image", size, frames, limits.maxSourcePixels);
 }
 
-export function checkOutput({ output, scaled }: Plan, frames: number, limits: Limits): void {
+export function checkOutput({ output, scaled }: Layout, frames: number, limits: Limits): void {
   checkPixels("result", output, frames, limits.maxOutputPixels);
   if (Math.max(scaled.width, scaled.height) >= LARGEST_SCALED_SIDE) {
     throw new ProxyError("too_large", `The image would have to be enlarged to ${scaled.width}x${scaled.height} pixels`);

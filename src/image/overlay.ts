@@ -1,10 +1,9 @@
+import { detectType } from "../spec/detect-type.ts";
+import { type Size, scale } from "../spec/shapes.ts";
 import type { Step } from "./effects.ts";
 import { loadFonts } from "./fonts.ts";
 import { open, type Pixels, toPixels } from "./pixels.ts";
-import { scale } from "./plan.ts";
 import type { Watermark } from "./settings.ts";
-import { sniff } from "./sniff.ts";
-import type { Size } from "./spec.ts";
 import { type OverlayOptions, type Sharp, sharp } from "./vips.ts";
 
 export function layer({ data, width, height, channels }: Pixels, left: number, top: number): OverlayOptions {
@@ -21,7 +20,7 @@ function overlayStep(layers: OverlayOptions[]): Step {
 
 /** Starts a pipeline on one of the operator's own images. */
 export async function openOwn(image: Buffer): Promise<Sharp> {
-  if (sniff(image) === "svg") await loadFonts();
+  if (detectType(image) === "svg") await loadFonts();
   return sharp(image, { autoOrient: true });
 }
 

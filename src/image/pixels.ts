@@ -1,5 +1,6 @@
+import type { Kernel } from "../spec/fields.ts";
+import type { Colour, Size } from "../spec/shapes.ts";
 import { wrapInTiff } from "./containers/tiff.ts";
-import type { Colour, Kernel, Size } from "./spec.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
 /** One frame: 8-bit RGB, or RGBA with straight alpha. */

@@ -1,14 +1,13 @@
 import { cutShort, damaged, ProxyError, unconvertible } from "../errors.ts";
+import type { ImageType } from "../spec/formats.ts";
+import { type Size, scale } from "../spec/shapes.ts";
 import { colourOf, type SourceColour } from "./colour/source-colour.ts";
 import type { SrgbProfiles } from "./colour/srgb.ts";
 import { bmpHeader } from "./containers/bmp.ts";
 import { isPremultiplied, isSequence, stillOfSequence } from "./containers/heif.ts";
 import { frameOf, hasAllScans, type Jpeg, mendJpeg, parseJpeg, writeJpeg } from "./containers/jpeg.ts";
 import { jxlExif, jxlHeader } from "./containers/jxl.ts";
-import type { ImageType } from "./formats.ts";
-import { scale } from "./plan.ts";
 import { checkFile, checkTiff } from "./refusals.ts";
-import type { Size } from "./spec.ts";
 import { readableSvg, svgSize } from "./svg.ts";
 import { sharp } from "./vips.ts";
 

@@ -1,11 +1,11 @@
 import { cutShort, unconvertible } from "../errors.ts";
+import type { ImageType } from "../spec/formats.ts";
 import { isBmpCutShort } from "./containers/bmp.ts";
 import { isGifCutShort } from "./containers/gif.ts";
 import { isHeifCutShort, isSequence } from "./containers/heif.ts";
 import { jxlHeader } from "./containers/jxl.ts";
 import { pngChunks } from "./containers/png.ts";
 import { exifTags } from "./exif.ts";
-import type { ImageType } from "./formats.ts";
 import type { Metadata } from "./vips.ts";
 
 const CUT_SHORT: Partial<Record<ImageType, (file: Buffer) => boolean>> = {

@@ -1,3 +1,6 @@
+import type { InfoKey } from "../spec/fields.ts";
+import { type BodyType, type ImageType, mediaTypeOf } from "../spec/formats.ts";
+import { asksForChange, demandsRaster, type Spec } from "../spec/spec.ts";
 import { CodecPool } from "./codecs/pool.ts";
 import { SrgbProfiles } from "./colour/srgb.ts";
 import type { Deadline } from "./deadline.ts";
@@ -5,10 +8,8 @@ import { type Drawing, type DrawTools, draw } from "./draw.ts";
 import { encode } from "./encode.ts";
 import { exifTags } from "./exif.ts";
 import { coloursOf, SAMPLE_SIDE, sampleOf, thumbhashOf } from "./facts.ts";
-import { type BodyType, type ImageType, MEDIA_TYPES } from "./formats.ts";
 import type { RenderSettings } from "./settings.ts";
 import { type RenderInput, SourceImage } from "./source-image.ts";
-import { asksForChange, demandsRaster, type Fact, type Spec } from "./spec.ts";
 import { stripped } from "./strip.ts";
 
 export type Timings = Partial<Record<"decode" | "resize" | "encode", number>>;
@@ -42,7 +43,7 @@ export class Renderer {
     const partial = await source.partlyReadableKind();
     const converts = (spec.format ?? input.type) !== input.type || spec.firstFrame || demandsRaster(spec);
     if (partial && !converts) return { asItIs: true, warning: `${partial} is served as it is` };
-    if (spec.facts) return await this.describe(source, input, spec, spec.facts, tools);
+    if (spec.info) return await this.describe(source, input, spec, spec.info, tools);
 
     const started = performance.now();
     await source.header();
@@ -86,7 +87,7 @@ export class Renderer {
     source: SourceImage,
     input: RenderInput,
     spec: Spec,
-    facts: Fact[],
+    facts: InfoKey[],
     tools: DrawTools,
   ): Promise<Rendered> {
     const { type, width, height, channels, hasAlpha, frames, exif } = await source.header();
@@ -96,7 +97,7 @@ export class Renderer {
         { ...(spec.width || spec.height ? {} : { width: side, height: side }), ...spec, firstFrame: true, ...extra },
         tools,
       );
-    const answer: Partial<Record<Fact, unknown>> = {};
+    const answer: Partial<Record<InfoKey, unknown>> = {};
 
     if (facts.includes("metadata")) {
       // The headers that we read ourselves do not say whether there is alpha.
@@ -112,7 +113,7 @@ export class Renderer {
     if (facts.includes("base64")) {
       const drawing = await drawWithin(PLACEHOLDER_SIDE, { portable: true });
       const file = await encode(drawing, spec, { ...tools, encoders: this.settings.encoders });
-      answer.base64 = `data:${MEDIA_TYPES[drawing.format]};base64,${file.toString("base64")}`;
+      answer.base64 = `data:${mediaTypeOf(drawing.format)};base64,${file.toString("base64")}`;
     }
     if (facts.includes("exif")) answer.exif = exifTags(type === "tiff" ? (await source.probed()).bytes : exif);
     return { type: "json", body: Buffer.from(JSON.stringify(answer)), timings: { decode: source.decodeMs } };

@@ -1,5 +1,5 @@
-import type { OutputFormat } from "./formats.ts";
-import type { Colour, Point } from "./spec.ts";
+import type { OutputFormat } from "../spec/formats.ts";
+import type { Colour, Point } from "../spec/shapes.ts";
 
 export interface EncoderSettings {
   jpegQuality: number;

@@ -1,15 +1,14 @@
+import type { ImageType } from "../spec/formats.ts";
+import { type Size, sameSize, scale } from "../spec/shapes.ts";
 import { Decoded, free } from "./buffers.ts";
 import type { CodecPool } from "./codecs/pool.ts";
 import type { SrgbProfiles } from "./colour/srgb.ts";
 import { asDamage } from "./damage.ts";
 import type { Deadline } from "./deadline.ts";
 import { type DecodeRequest, decode } from "./decode.ts";
-import type { ImageType } from "./formats.ts";
 import type { Pixels } from "./pixels.ts";
-import { sameSize, scale } from "./plan.ts";
 import { type Header, type Probed, probe } from "./probe.ts";
 import { partlyReadableKind } from "./refusals.ts";
-import type { Size } from "./spec.ts";
 
 export interface RenderInput {
   type: ImageType;

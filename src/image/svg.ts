@@ -1,9 +1,8 @@
 import { unconvertible } from "../errors.ts";
+import { markupText } from "../spec/detect-type.ts";
+import { type Region, type Size, sameSize, scale } from "../spec/shapes.ts";
 import { loadFonts } from "./fonts.ts";
 import { resizeTo } from "./pixels.ts";
-import { sameSize, scale } from "./plan.ts";
-import { markupText } from "./sniff.ts";
-import type { Region, Size } from "./spec.ts";
 import { undrawableFeature } from "./svg-support.ts";
 import { type Sharp, sharp } from "./vips.ts";
 

@@ -2,6 +2,7 @@ import script from "../../lib/playground.js" with { type: "text" };
 import type { Config } from "../config/config.ts";
 import { endpoint, type Handler, READ_METHODS } from "../http/operations.ts";
 import { VERSION } from "../version.ts";
+import { controlsMarkup } from "./controls.ts";
 import markup from "./page.html" with { type: "text" };
 import type { Setup } from "./setup.ts";
 import controlsStyle from "./styles/controls.css" with { type: "text" };
@@ -32,13 +33,14 @@ export function playground(config: Config, listSamples: (request: Request) => Pr
     "X-Content-Type-Options": "nosniff",
     "X-Robots-Tag": "noindex",
   };
+  const page = String(markup).split("<!-- controls -->").join(controlsMarkup());
   return endpoint(READ_METHODS, async (request) => {
     const setup = JSON.stringify(setupOf(config, await listSamples(request))).replaceAll("<", "\\u003c");
     const head = `<style>${style}</style>
       <script type="application/json" id="setup">${setup}</script>
       <script type="module">${code}</script>
     </head>`;
-    return new Response(String(markup).split("</head>").join(head), { headers });
+    return new Response(page.split("</head>").join(head), { headers });
   });
 }
 

@@ -1,4 +1,4 @@
-import type { OutputFormat } from "../image/formats.ts";
+import type { OutputFormat } from "../spec/formats.ts";
 
 /** What the server tells the page. Anyone who can load the page can read it. */
 export interface Setup {

@@ -1,6 +1,6 @@
 import { blobOf } from "../blob.ts";
 import { digest } from "../digest.ts";
-import type { ImageType } from "../image/formats.ts";
+import type { ImageType } from "../spec/formats.ts";
 import type { LocalSource, Original } from "./source.ts";
 
 /** A source that gives the same image for any name: the backdrop of a card that has no picture of its own. */

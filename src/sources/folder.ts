@@ -4,7 +4,7 @@ import { sep } from "node:path";
 import { LRUCache } from "lru-cache";
 import { digest } from "../digest.ts";
 import { notAnImage, ProxyError, systemCodeOf } from "../errors.ts";
-import { SNIFF_BYTES, sniff } from "../image/sniff.ts";
+import { detectType, HEAD_BYTES } from "../spec/detect-type.ts";
 import { type LocalSource, type Original, SourceChanged, spellings } from "./source.ts";
 
 const MISSING = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"];
@@ -73,8 +73,8 @@ export class Folder implements LocalSource {
 
     await using handle = await open(file);
     const stats = await handle.stat();
-    const head = await readUpTo(handle, Math.min(stats.size, SNIFF_BYTES));
-    const type = sniff(head);
+    const head = await readUpTo(handle, Math.min(stats.size, HEAD_BYTES));
+    const type = detectType(head);
     if (!type) throw notAnImage();
 
     const stamp = stampOf(stats);

@@ -1,5 +1,5 @@
 import { notFound, ProxyError, quote } from "../errors.ts";
-import { typeOfExtension } from "../image/formats.ts";
+import { typeOfExtension } from "../spec/formats.ts";
 import type { Source } from "./source.ts";
 
 /** The sources behind a host, a path prefix, both, or neither. */

@@ -1,6 +1,6 @@
 import { opendir } from "node:fs/promises";
 import { extname, join } from "node:path";
-import { typeOfExtension } from "../image/formats.ts";
+import { typeOfExtension } from "../spec/formats.ts";
 
 /** A root may hold millions of files; no more than this many names are read. */
 const MOST_NAMES_READ = 2000;

@@ -1,4 +1,4 @@
-import type { ImageType } from "../image/formats.ts";
+import type { ImageType } from "../spec/formats.ts";
 
 /** One version of one source image. */
 export interface Original {

@@ -1,5 +1,5 @@
 import { Counter, Histogram, type Registry } from "prom-client";
-import type { BodyType } from "../image/formats.ts";
+import type { BodyType } from "../spec/formats.ts";
 
 export type FormatLabel = BodyType | "unknown" | "unsupported";
 export type StatusLabel =

@@ -1,4 +1,4 @@
-import type { Spec } from "../image/spec.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { UrlParts } from "./text.ts";
 
 /** What one URL asks for, in any syntax, before the access rules have seen it. */

@@ -1,11 +1,11 @@
 import { badOption } from "../errors.ts";
-import { CARD_SIZE, FACTS, MAX_SIDE, POSITIONS, type Spec } from "../image/spec.ts";
+import { CARD_SIZE, INFO_KEYS, MAX_SIDE } from "../spec/fields.ts";
+import { fieldsOf, type OptionName, type Options } from "../spec/options/table.ts";
+import type { Spec } from "../spec/spec.ts";
 import type { Dialect, Hints, ImageRequest } from "./dialect.ts";
-import type { OptionName, Options } from "./options.ts";
 import { readOptions } from "./query.ts";
 import { isSigned } from "./signature.ts";
 import { imagePath, queryPairs, type UrlParts } from "./text.ts";
-import { colour } from "./values.ts";
 
 export interface NativeRules {
   stripPath: string;
@@ -19,7 +19,6 @@ export interface NativeRules {
 const BESIDE_A_PRESET: OptionName[] = ["preset", "download", "src", "sig", "exp"];
 const LARGEST_FIXED_DPR = 3;
 const FIXED_WIDTHS = [160, 320, 480, 640, 800, 1080, 1280, 1600, 1920, 2560, 3840];
-const TRIM_THRESHOLD = 10;
 
 /** Our own syntax: a path, and options in the query. */
 export class NativeDialect implements Dialect {
@@ -30,7 +29,7 @@ export class NativeDialect implements Dialect {
     const path = imagePath(url.path, rules.stripPath);
     const pairs = queryPairs(url.query);
     const signed = isSigned(path, pairs, rules.signingKeys);
-    const { options: given, warnings } = readOptions(pairs);
+    const { options: given, ignored } = readOptions(pairs);
     const options = withPreset(given, rules.presets);
 
     const backdrop = rules.cards && path === "og";
@@ -47,8 +46,12 @@ export class NativeDialect implements Dialect {
       fixed && hints.width
         ? (FIXED_WIDTHS.find((width) => width >= (hints.width ?? 0)) ?? FIXED_WIDTHS.at(-1))
         : hints.width;
-    const spec: Spec = { ...pictureOf(options), ...sizeOf(options, dpr, widthHint) };
-    spec.facts = FACTS.filter((fact) => options[fact] ?? (options.meta && (fact !== "exif" || rules.exif)));
+    const spec: Spec = {
+      grayscale: options.bw,
+      ...fieldsOf(options),
+      ...sizeOf(options, dpr, widthHint),
+      info: INFO_KEYS.filter((key) => options[key] ?? (options.meta && (key !== "exif" || rules.exif))),
+    };
     if (card) {
       const text = { title: options.title ?? "", description: options.description ?? "" };
       Object.assign(spec, CARD_SIZE, { fit: "cover", enlarge: true, firstFrame: true, card: text } satisfies Spec);
@@ -67,7 +70,7 @@ export class NativeDialect implements Dialect {
       usesWidthHint: options.width === "auto",
       revision: options.v,
       disposition: download ? { attachment: true, name: download === true ? undefined : download } : undefined,
-      warnings,
+      warnings: ignored.map((problem) => `ignored ${problem}`),
     };
   }
 }
@@ -99,39 +102,5 @@ function sizeOf({ size, width, height }: Options, dpr: number, widthHint?: numbe
   return {
     width: width === "auto" ? (widthHint ?? scaled(boxWidth)) : scaled(width ?? boxWidth),
     height: scaled(height ?? boxHeight),
-  };
-}
-
-function pictureOf(options: Options): Spec {
-  const { extract, position, fp, format, keep, background, sharpen } = options;
-  return {
-    extract: extract && { left: extract[0], top: extract[1], width: extract[2], height: extract[3] },
-    trim: options.trim ? { threshold: TRIM_THRESHOLD } : undefined,
-    rotate: options.rotate,
-    flip: options.flip,
-    flop: options.flop,
-    fit: options.fit,
-    enlarge: options.enlarge,
-    position: position === "entropy" || position === "attention" ? position : position && POSITIONS[position],
-    focus: fp && { x: fp[0], y: fp[1] },
-    kernel: options.resize_algorithm,
-    background: background === undefined ? undefined : colour.read(background),
-    flatten: options.flatten,
-    brightness: options.brightness,
-    saturation: options.saturation,
-    hue: options.hue,
-    contrast: options.contrast,
-    gamma: options.gamma,
-    grayscale: options.grayscale ?? options.bw,
-    blur: options.blur,
-    sharpen: sharpen === undefined ? undefined : Number(sharpen),
-    watermark: options.watermark,
-    format: format === "auto" ? undefined : format,
-    quality: options.quality,
-    lossless: options.lossless,
-    maxBytes: options.max_bytes,
-    firstFrame: options.anim === false,
-    keepCopyright: keep?.includes("copyright"),
-    keepIcc: keep?.includes("icc"),
   };
 }

@@ -1,21 +1,23 @@
 import { badOption, ProxyError, quote } from "../errors.ts";
-import { OPTIONS, type Option, type OptionName, type Options } from "./options.ts";
+import type { Option } from "../spec/options/option.ts";
+import { OPTION_ROWS, OPTIONS, type OptionName, type Options } from "../spec/options/table.ts";
 import type { Pair } from "./text.ts";
 
 const NAMES: ReadonlyMap<string, OptionName> = new Map(
-  (Object.keys(OPTIONS) as OptionName[]).flatMap((name) =>
-    [name, ...(OPTIONS[name].aliases ?? [])].map((spelling) => [spelling, name]),
-  ),
+  OPTION_ROWS.flatMap(([name, { aliases = [] }]) => [name, ...aliases].map((spelling) => [spelling, name])),
 );
 
 export function isOptionName(spelling: string): boolean {
   return NAMES.has(spelling);
 }
 
-/** Reads the known options. CDNs sort queries, so two values for one option cannot be settled by their order. */
-export function readOptions(pairs: Pair[]): { options: Options; warnings: string[] } {
+/**
+ * Reads the known options. CDNs sort queries, so two values for one option cannot be settled by their order.
+ * `ignored` has a line for each lenient option that could not be used, such as `dpr="x": expected a number`.
+ */
+export function readOptions(pairs: Pair[]): { options: Options; ignored: string[] } {
   const options: Record<string, unknown> = {};
-  const warnings: string[] = [];
+  const ignored: string[] = [];
   for (const [name, given] of Map.groupBy(pairs, ([spelling]) => NAMES.get(spelling))) {
     if (!name) continue;
     const option: Option<unknown> = OPTIONS[name];
@@ -27,10 +29,10 @@ export function readOptions(pairs: Pair[]): { options: Options; warnings: string
 
     if (spelling === undefined || text === undefined) options[name] = values[0];
     else if (name === "format" && unreadable && text !== "") throw unknownFormat(text, expected);
-    else if (option.lenient) warnings.push(`ignored ${spelling}=${quote(text)}: expected ${expected}`);
+    else if (option.lenient) ignored.push(`${spelling}=${quote(text)}: expected ${expected}`);
     else throw badOption(spelling, text, expected);
   }
-  return { options, warnings };
+  return { options, ignored };
 }
 
 export function unknownFormat(text: string, allowed: string): ProxyError {

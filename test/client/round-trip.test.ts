@@ -2,9 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { createClient } from "../../src/client/index.ts";
 import { createSignedClient } from "../../src/client/sign.ts";
-import { OUTPUT_FORMATS } from "../../src/image/formats.ts";
-import { FITS, KERNELS, MAX_SIDE, POSITIONS } from "../../src/image/spec.ts";
-import { OPTIONS } from "../../src/urls/options.ts";
+import { FITS, KERNELS, MAX_SIDE } from "../../src/spec/fields.ts";
+import { OUTPUT_FORMATS } from "../../src/spec/formats.ts";
+import { OPTIONS } from "../../src/spec/options/table.ts";
+import { POSITIONS } from "../../src/spec/shapes.ts";
 import { readOptions } from "../../src/urls/query.ts";
 import { isSigned } from "../../src/urls/signature.ts";
 import { imagePath, queryPairs } from "../../src/urls/text.ts";
@@ -70,7 +71,7 @@ test("what the client writes, the server reads back the same", () => {
   const property = fc.property(path, options, (name, given) => {
     const url = images.url(name, given);
     const read = received(url);
-    expect([read.path, read.options, read.warnings]).toEqual([name, given, []]);
+    expect([read.path, read.options, read.ignored]).toEqual([name, given, []]);
     expect(url).toMatch(/^[\w%/:.~!*?&=,-]*[^,]$/);
   });
   fc.assert(property, { numRuns: 500 });

@@ -1,8 +1,17 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { forSource, plan, planCut, planRegion, turned } from "../../src/image/plan.ts";
-import { FITS, normalise, POSITIONS } from "../../src/image/spec.ts";
-import { combined, exifTurn, reversed, turnedRegion } from "../../src/image/turns.ts";
+import { FITS } from "../../src/spec/fields.ts";
+import { layoutOf } from "../../src/spec/geometry/layout.ts";
+import {
+  combined,
+  exifOrientation,
+  orientedRegion,
+  orientedSize,
+  reversed,
+} from "../../src/spec/geometry/orientation.ts";
+import { cutRegion, extractedRegion, forSource } from "../../src/spec/geometry/region.ts";
+import { normalise } from "../../src/spec/normalise.ts";
+import { POSITIONS } from "../../src/spec/shapes.ts";
 
 const side = fc.integer({ min: 1, max: 3000 });
 const size = fc.record({ width: side, height: side });
@@ -36,8 +45,8 @@ const always = (...parts) => fc.assert(fc.property(...parts), { numRuns: 3000 })
 
 function planned(source, asked) {
   const restated = forSource(source, asked);
-  const region = planCut(planRegion(source, restated), restated);
-  return { region, ...plan(region, restated) };
+  const region = cutRegion(extractedRegion(source, restated), restated);
+  return { region, ...layoutOf(region, restated) };
 }
 
 function expectWithin({ left, top, width, height }, whole) {
@@ -71,7 +80,7 @@ test("turns combine, reverse and move regions as they do on a grid", () =>
     const once = turnedGrid(GRID, first);
     expect(turnedGrid(GRID, combined(first, second))).toEqual(turnedGrid(once, second));
     expect(turnedGrid(once, reversed(first))).toEqual(GRID);
-    expect(cellsOf(once, turnedRegion(region, PICTURE, first))).toEqual(turnedGrid(cellsOf(GRID, region), first));
+    expect(cellsOf(once, orientedRegion(region, PICTURE, first))).toEqual(turnedGrid(cellsOf(GRID, region), first));
   }));
 
 test("a cut is taken in the axes of the turned picture", () =>
@@ -84,8 +93,12 @@ test("a cut is taken in the axes of the turned picture", () =>
 
 test("ignoring the orientation gives what the stored pixels would", () =>
   always(turn, part, fc.integer({ min: 1, max: 8 }), (asked, extract, orientation) => {
-    const upright = exifTurn(orientation);
-    const restated = forSource(turned(PICTURE, upright), { ...asked, extract, ignoreOrientation: true }, orientation);
+    const upright = exifOrientation(orientation);
+    const restated = forSource(
+      orientedSize(PICTURE, upright),
+      { ...asked, extract, ignoreOrientation: true },
+      orientation,
+    );
     const drawn = turnedGrid(cellsOf(turnedGrid(GRID, upright), restated.extract), restated);
     expect(drawn).toEqual(turnedGrid(cellsOf(GRID, extract), asked));
   }));
@@ -103,7 +116,7 @@ test("every plan adds up, in whole pixels", () =>
 test("nothing is enlarged unasked", () =>
   always(size, spec, (source, asked) => {
     const { region, scaled } = planned(source, { ...asked, enlarge: false });
-    expectWithin({ left: 0, top: 0, ...scaled }, turned(region, asked));
+    expectWithin({ left: 0, top: 0, ...scaled }, orientedSize(region, asked));
   }));
 
 test("only padding and fit=outside pass the box, which is what ALLOWED_SIZES relies on", () =>

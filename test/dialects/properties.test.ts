@@ -3,7 +3,8 @@ import { describe, expect, test } from "vitest";
 import { buildDialect } from "../../src/assembly/dialects.ts";
 import { loadConfig } from "../../src/config/config.ts";
 import { ProxyError } from "../../src/errors.ts";
-import { canonical, normalise } from "../../src/image/spec.ts";
+import { normalise } from "../../src/spec/normalise.ts";
+import { canonical } from "../../src/spec/spec.ts";
 import { splitTarget } from "../../src/urls/text.ts";
 import { ALL_DIALECTS, startSite } from "./site.ts";
 

@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { OPTIONS } from "../../src/urls/options.ts";
+import { OPTIONS } from "../../src/spec/options/table.ts";
 import { svg } from "../support/containers.ts";
 import { tempFolder } from "../support/files.ts";
 import { animation, BLUE, quadrants, RED, solid } from "../support/pictures.ts";

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { plan } from "../../src/image/plan.ts";
-import { FITS, normalise } from "../../src/image/spec.ts";
+import { FITS } from "../../src/spec/fields.ts";
+import { layoutOf } from "../../src/spec/geometry/layout.ts";
+import { normalise } from "../../src/spec/normalise.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import {
   BLUE,
@@ -165,7 +166,7 @@ test("a plan has whole sides of at least one pixel, stays in its box and enlarge
   const share = fc.double({ min: 0, max: 1, noNaN: true });
   fc.assert(
     fc.property(anySide, anySide, asked, fc.record({ x: share, y: share }), (width, height, spec, focus) => {
-      const { scaled, crop, output } = plan({ width, height }, normalise({ ...spec, focus }));
+      const { scaled, crop, output } = layoutOf({ width, height }, normalise({ ...spec, focus }));
       const [across, down] = spec.rotate % 180 ? [height, width] : [width, height];
       for (const length of [scaled.width, scaled.height, output.width, output.height])
         expect(Number.isInteger(length) && length >= 1).toBe(true);
@@ -201,7 +202,7 @@ test("the planned size is the size that comes back, from the source or from kept
       fc.constantFrom(...sources),
       asked,
       async (server, [width, height, format], spec) => {
-        const { output } = plan({ width, height }, normalise(spec));
+        const { output } = layoutOf({ width, height }, normalise(spec));
         const image = await picture(server.get(`/${width}.${format}?f=png&${new URLSearchParams(spec)}`));
         expect(image.size).toEqual([output.width, output.height]);
       },

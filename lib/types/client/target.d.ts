@@ -1,4 +1,4 @@
-import type { Options } from "../urls/options.js";
+import type { Options } from "../spec/options/table.js";
 /** The server's options under their full names. `src` and `sig` are written for you. */
 export type ImageOptions = {
     readonly [Name in Exclude<keyof Options, "src" | "sig">]?: Readonly<Options[Name]> | undefined;

@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
+import type { Size } from "../../spec/shapes.ts";
 import type { Pixels } from "../pixels.ts";
-import type { Size } from "../spec.ts";
 import type { CodecReply, CodecTask, RgbaImage, WorkerDecoded } from "./messages.ts";
 
 interface Thread {

@@ -1,6 +1,6 @@
+import type { ImageType } from "../../spec/formats.ts";
 import { heifColour } from "../containers/heif.ts";
 import { pngChunks } from "../containers/png.ts";
-import type { ImageType } from "../formats.ts";
 import type { Metadata } from "../vips.ts";
 import { profileOfCodes, profileOfPngGamma } from "./declared.ts";
 import { type ColourCodes, isHdr } from "./hdr.ts";

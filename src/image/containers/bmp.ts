@@ -1,4 +1,4 @@
-import type { Size } from "../spec.ts";
+import type { Size } from "../../spec/shapes.ts";
 
 const OS2_HEADER = 12;
 const RUN_LENGTH_CODINGS = [1, 2];

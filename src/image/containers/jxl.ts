@@ -1,5 +1,5 @@
 import { damaged } from "../../errors.ts";
-import type { Size } from "../spec.ts";
+import type { Size } from "../../spec/shapes.ts";
 import { boxesIn, boxNamed } from "./boxes.ts";
 
 export interface JxlHeader extends Size {

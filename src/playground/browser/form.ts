@@ -1,5 +1,4 @@
 import type { ImageOptions } from "../../client/index.ts";
-import { FITS } from "../../image/spec.ts";
 import type { Setup } from "../setup.ts";
 import { element } from "./elements.ts";
 import { turnedPoint } from "./focal-point.ts";
@@ -12,12 +11,12 @@ export class OptionsForm {
   private readonly fields = [...this.form.elements].filter((each) => each.matches("input, select")) as Field[];
 
   constructor(private readonly setup: Setup) {
-    const choices = { fit: FITS, format: setup.formats, preset: setup.presets, watermark: setup.watermarks };
+    const choices = { format: setup.formats, preset: setup.presets, watermark: setup.watermarks };
     for (const [name, values] of Object.entries(choices)) {
       this.field(name).append(...values.map((value) => new Option(value, value)));
     }
     element("#presets").hidden = setup.presets.length === 0;
-    element("#watermarks").hidden = setup.watermarks.length === 0;
+    element("label:has([name=watermark])").hidden = setup.watermarks.length === 0;
     element("#card").hidden = !setup.cards;
   }
 

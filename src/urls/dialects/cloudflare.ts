@@ -1,8 +1,10 @@
-import { CENTRE, type Colour, MAX_BLUR, POSITIONS, type Point, type Spec } from "../../image/spec.ts";
-import { combined } from "../../image/turns.ts";
+import { MAX_BLUR } from "../../spec/fields.ts";
+import { combined } from "../../spec/geometry/orientation.ts";
+import { CENTRE, type Colour, POSITIONS, type Point } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { decimal, either, flag, oneOf, type Parser, tuple, whole } from "../../spec/values.ts";
 import type { Hints, ImageRequest } from "../dialect.ts";
 import type { UrlParts } from "../text.ts";
-import { decimal, either, flag, oneOf, type Parser, tuple, whole } from "../values.ts";
 import type { ForeignDialect } from "./mounted.ts";
 import { commaPairs, Params, SHORT_NAMES, startsWithPairs } from "./params.ts";
 import { linkedSource, missingSource, optionsAndSource } from "./source.ts";
@@ -140,7 +142,7 @@ function outputOf(params: Params): Pick<ImageRequest, "spec" | "autoFormat" | "w
     firstFrame: params.read("anim", flag) === false,
     keepCopyright: metadata !== "none",
     keepIcc: metadata === "keep",
-    facts: name === "json" ? ["metadata"] : [],
+    info: name === "json" ? ["metadata"] : [],
   };
   return { spec, autoFormat: name === "auto", warnings };
 }

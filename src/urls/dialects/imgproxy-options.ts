@@ -1,9 +1,11 @@
 import { badOption } from "../../errors.ts";
-import { type Colour, MAX_BLUR, MAX_SIDE, type Placement, POSITIONS, type Spec } from "../../image/spec.ts";
+import { MAX_BLUR, MAX_SIDE, type Placement } from "../../spec/fields.ts";
+import { OPTIONS } from "../../spec/options/table.ts";
+import { type Colour, POSITIONS } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { anyText, colour, decimal, type Parser, whole } from "../../spec/values.ts";
 import type { ImageRequest } from "../dialect.ts";
-import { OPTIONS } from "../options.ts";
 import { unescapeText } from "../text.ts";
-import { anyText, colour, decimal, type Parser, whole } from "../values.ts";
 import { readValue, unsupported } from "./params.ts";
 import { named } from "./values.ts";
 

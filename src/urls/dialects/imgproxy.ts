@@ -1,6 +1,8 @@
 import { badOption, ProxyError, quote } from "../../errors.ts";
-import type { ImageType } from "../../image/formats.ts";
-import type { Edges, Placement, Spec } from "../../image/spec.ts";
+import type { Placement } from "../../spec/fields.ts";
+import type { ImageType } from "../../spec/formats.ts";
+import type { Edges } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
 import type { Dialect, ImageRequest } from "../dialect.ts";
 import { badSignature } from "../signature.ts";
 import { tidyPath, type UrlParts, unescapeText, withoutPrefix } from "../text.ts";
@@ -85,9 +87,9 @@ export class ImgproxyDialect implements ForeignDialect {
     const { spec, autoFormat, revision, disposition } = this.native.parse({ path: "/", query }, {});
     if (spec.card) throw badOption("preset", name, "a preset that is not a social card");
     // Our parser fills these in even where the preset is silent, and they would undo earlier options.
-    const { width, height, firstFrame, facts, ...others } = spec;
+    const { width, height, firstFrame, info, ...others } = spec;
     const said = Object.entries(others).filter(([, value]) => value !== undefined);
-    const filled = Object.entries({ width, height, firstFrame, facts: facts?.length && facts });
+    const filled = Object.entries({ width, height, firstFrame, info: info?.length && info });
     Object.assign(draft.spec, Object.fromEntries([...said, ...filled.filter(([, value]) => value)]));
     draft.revision = revision ?? draft.revision;
     draft.disposition = disposition ?? draft.disposition;

@@ -1,11 +1,14 @@
 import { badOption, ProxyError } from "../../errors.ts";
-import type { ImageType } from "../../image/formats.ts";
-import { type Colour, type Edges, FITS, type Kernel, MAX_BLUR, POSITIONS, type Spec } from "../../image/spec.ts";
-import { combined, type Turn } from "../../image/turns.ts";
+import { FITS, type Kernel, MAX_BLUR } from "../../spec/fields.ts";
+import type { ImageType } from "../../spec/formats.ts";
+import { combined, type Orientation } from "../../spec/geometry/orientation.ts";
+import { positionNamed, TRIM_THRESHOLD } from "../../spec/options/geometry.ts";
+import { OPTIONS } from "../../spec/options/table.ts";
+import { type Colour, type Edges, POSITIONS } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { decimal, flag, oneOf, type Parser, tuple, whole } from "../../spec/values.ts";
 import type { ImageRequest } from "../dialect.ts";
-import { OPTIONS } from "../options.ts";
 import { type Pair, type UrlParts, unescapeText } from "../text.ts";
-import { decimal, flag, oneOf, type Parser, tuple, whole } from "../values.ts";
 import type { ForeignDialect } from "./mounted.ts";
 import { Params, readValue } from "./params.ts";
 import { likelyType, linkedSource, missingSource, optionsAndSource } from "./source.ts";
@@ -29,7 +32,6 @@ const STILL_TYPES: (ImageType | undefined)[] = ["jpeg", "png", "svg"];
 const BLACK: Colour = [0, 0, 0, 255];
 /** Close to what sharp does when `blur` and `sharpen` have no value. */
 const MILD = 1;
-const TRIM_THRESHOLD = 10;
 
 const kernels = named<Kernel>({ lanczos3: "lanczos3", cubic: "bicubic", mitchell: "gaussian", linear: "thumbnail" });
 const length = whole(1, 10_000_000);
@@ -117,7 +119,7 @@ function geometryOf(params: Params): Spec {
   const size = sizeOf(params, sizeName);
   const [degrees] = valuesOf(params, "rotate", [OPTIONS.rotate]) ?? [];
   const rotation = combined({ rotate: degrees });
-  const mirrors: Turn = { flip: isOn(params, "flip"), flop: isOn(params, "flop") };
+  const mirrors: Orientation = { flip: isOn(params, "flip"), flop: isOn(params, "flop") };
   const trim = valuesOf(params, "trim", [decimal(0, 255)]);
   const turnsFirst = rotation.rotate !== 0 && (trim !== undefined || ["s", "w", "width"].includes(sizeName ?? ""));
   const sideways = rotation.rotate % 180 !== 0;
@@ -155,8 +157,7 @@ function sizeOf(params: Params, name: string | undefined): Spec {
   if (name.startsWith("w")) return { width: params.read(name, positiveSide), enlarge };
   if (name.startsWith("h")) return { height: params.read(name, positiveSide), enlarge };
   const [width, height] = params.read(name, box) ?? [];
-  const place = position === "entropy" || position === "attention" ? position : position && POSITIONS[position];
-  return { width, height, fit, enlarge, kernel, position: place };
+  return { width, height, fit, enlarge, kernel, position: position && positionNamed(position) };
 }
 
 function edgesOf(values: (number | undefined)[] | undefined): Edges | undefined {

@@ -1,5 +1,6 @@
 import { badOption } from "../../errors.ts";
-import type { Colour, Spec } from "../../image/spec.ts";
+import type { Colour } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
 import type { ImageRequest } from "../dialect.ts";
 import { imagePath, type UrlParts } from "../text.ts";
 import type { ForeignDialect } from "./mounted.ts";

@@ -1,12 +1,14 @@
 import { createHmac } from "node:crypto";
 import { badOption, ProxyError } from "../../errors.ts";
-import { clamp } from "../../image/plan.ts";
-import { MAX_SIDE, normalise, type Spec } from "../../image/spec.ts";
+import { MAX_SIDE } from "../../spec/fields.ts";
+import { normalise } from "../../spec/normalise.ts";
+import { clamp } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { decimal, flag, type Parser, tuple } from "../../spec/values.ts";
 import type { ImageRequest } from "../dialect.ts";
 import { isOptionName } from "../query.ts";
 import { badSignature, sameSecret } from "../signature.ts";
 import { imagePath, queryPairs, type UrlParts } from "../text.ts";
-import { decimal, flag, type Parser, tuple } from "../values.ts";
 import type { ForeignDialect } from "./mounted.ts";
 import { Params, refuseRepeats } from "./params.ts";
 import { withBothSlashes } from "./source.ts";

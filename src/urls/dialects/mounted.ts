@@ -1,5 +1,6 @@
 import { ProxyError } from "../../errors.ts";
-import { normalise, type Spec } from "../../image/spec.ts";
+import { normalise } from "../../spec/normalise.ts";
+import type { Spec } from "../../spec/spec.ts";
 import type { Dialect, Hints, ImageRequest } from "../dialect.ts";
 import { type UrlParts, unescapeText } from "../text.ts";
 

@@ -1,5 +1,5 @@
+import { oneOf, type Parser } from "../../spec/values.ts";
 import { tidyPath } from "../text.ts";
-import { oneOf, type Parser } from "../values.ts";
 
 const DEFAULT_MOUNTS = {
   imgproxy: "_imgproxy",

@@ -1,6 +1,6 @@
 import { badOption, ProxyError, quote } from "../../errors.ts";
+import type { Parser } from "../../spec/values.ts";
 import { type Pair, unescapeText } from "../text.ts";
-import type { Parser } from "../values.ts";
 
 export const SHORT_NAMES = { w: "width", h: "height", q: "quality", f: "format" };
 

@@ -1,5 +1,5 @@
 import { ProxyError } from "../../errors.ts";
-import { type ImageType, typeOfExtension } from "../../image/formats.ts";
+import { type ImageType, typeOfExtension } from "../../spec/formats.ts";
 import type { ImageRequest } from "../dialect.ts";
 import { imagePath, unescapeText } from "../text.ts";
 

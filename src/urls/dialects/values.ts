@@ -1,7 +1,8 @@
-import { OUTPUT_FORMATS, type OutputFormat, outputFormatNamed } from "../../image/formats.ts";
-import { type Colour, MAX_SIDE } from "../../image/spec.ts";
+import { MAX_SIDE } from "../../spec/fields.ts";
+import type { OutputFormat } from "../../spec/formats.ts";
+import type { Colour } from "../../spec/shapes.ts";
+import { colour, formatName, type Parser, whole } from "../../spec/values.ts";
 import { unknownFormat } from "../query.ts";
-import { colour, type Parser, whole } from "../values.ts";
 
 export const positiveSide = whole(1, MAX_SIDE);
 export const pixelCount = whole(0, 10_000_000);
@@ -17,8 +18,8 @@ export function named<T>(meanings: Record<string, T>): Parser<T> {
 
 export function formatNamed(text: string | undefined): OutputFormat | undefined {
   if (text === undefined) return undefined;
-  const format = outputFormatNamed(text);
-  if (!format) throw unknownFormat(text, `one of ${OUTPUT_FORMATS.join(", ")}`);
+  const format = formatName.read(text);
+  if (!format) throw unknownFormat(text, formatName.allowed);
   return format;
 }
 

@@ -1,71 +1,15 @@
 import type { OutputFormat } from "./formats.js";
-export interface Size {
-    width: number;
-    height: number;
-}
-export interface Region extends Size {
-    left: number;
-    top: number;
-}
-export interface Edges {
-    top: number;
-    right: number;
-    bottom: number;
-    left: number;
-}
-/** Fractions from the top left, 0 to 1. */
-export interface Point {
-    x: number;
-    y: number;
-}
-/** Red, green, blue and alpha, 0 to 255. */
-export type Colour = readonly [number, number, number, number];
+import type { Colour, Edges, Point, Region, Size } from "./shapes.js";
 export declare const KERNELS: readonly ["auto", "lanczos3", "bicubic", "gaussian", "thumbnail"];
 export declare const FITS: readonly ["inside", "outside", "cover", "contain", "fill"];
-export declare const FACTS: readonly ["metadata", "colors", "base64", "thumbhash", "exif"];
+export declare const INFO_KEYS: readonly ["metadata", "colors", "base64", "thumbhash", "exif"];
 export declare const MAX_SIDE = 100000;
 /** The largest sigma. A blur's cost grows with it. */
 export declare const MAX_BLUR = 100;
 export declare const CARD_SIZE: Size;
-export declare const CENTRE: Point;
-export declare const POSITIONS: {
-    readonly center: Point;
-    readonly top: {
-        readonly x: 0.5;
-        readonly y: 0;
-    };
-    readonly right: {
-        readonly x: 1;
-        readonly y: 0.5;
-    };
-    readonly bottom: {
-        readonly x: 0.5;
-        readonly y: 1;
-    };
-    readonly left: {
-        readonly x: 0;
-        readonly y: 0.5;
-    };
-    readonly "top-left": {
-        readonly x: 0;
-        readonly y: 0;
-    };
-    readonly "top-right": {
-        readonly x: 1;
-        readonly y: 0;
-    };
-    readonly "bottom-left": {
-        readonly x: 0;
-        readonly y: 1;
-    };
-    readonly "bottom-right": {
-        readonly x: 1;
-        readonly y: 1;
-    };
-};
 export type Kernel = (typeof KERNELS)[number];
 export type Fit = (typeof FITS)[number];
-export type Fact = (typeof FACTS)[number];
+export type InfoKey = (typeof INFO_KEYS)[number];
 export type Strategy = "entropy" | "attention";
 /**
  * The fits that only dialects ask for. `clip` is `cover`, but a box larger than the picture loses its shape.
@@ -81,8 +25,8 @@ export interface Placement {
     /** A shift away from the side that `position` names: in pixels, or below 1 as a share of the larger rectangle. */
     offset?: Point;
 }
-/** What to make of a source, whichever URL syntax asked for it. Fields are in the order of the steps. */
-export interface Spec extends Placement {
+/** The fields of a `Spec` that are not simply an option's value: those that are worked out, or that only dialects set. */
+export interface DerivedFields extends Placement {
     /** Work on the pixels as they are stored, whatever EXIF says is up. */
     ignoreOrientation?: boolean;
     /** In pixels of the upright picture. */
@@ -93,11 +37,7 @@ export interface Spec extends Placement {
         threshold: number;
         colour?: Colour;
     };
-    /** Clockwise: 90, 180 or 270. */
-    rotate?: number;
-    flip?: boolean;
-    flop?: boolean;
-    /** The part of the turned picture to keep. A side is in pixels, below 1 a share, and all of it if missing. */
+    /** The part of the rotated picture to keep. A side is in pixels, below 1 a share, and all of it if missing. */
     cut?: Partial<Size> & Placement;
     /** Final pixels, after any device pixel ratio. */
     width?: number;
@@ -112,7 +52,6 @@ export interface Spec extends Placement {
     /** First shrink the box until the whole source could fill it, however little of the source is kept. */
     boxWithinSource?: boolean;
     fit?: Fit | DialectFit;
-    enlarge?: boolean;
     kernel?: Kernel;
     /** Pad a result that is smaller than the box: to its size, or only to its shape. */
     extend?: Placement & {
@@ -123,15 +62,6 @@ export interface Spec extends Placement {
     /** Pad after the effects, so that they leave the padding alone. */
     padLast?: boolean;
     background?: Colour;
-    /** Put `background` under the picture even in formats that have alpha. */
-    flatten?: boolean;
-    brightness?: number;
-    saturation?: number;
-    hue?: number;
-    contrast?: number;
-    gamma?: number;
-    grayscale?: boolean;
-    blur?: number;
     /** A blur whose sigma is this share of the result's diagonal. */
     relativeBlur?: number;
     sharpen?: number;
@@ -139,26 +69,15 @@ export interface Spec extends Placement {
         title: string;
         description: string;
     };
-    watermark?: string;
     format?: OutputFormat;
     /** With no `format`: what the client accepts, best first. The first that suits the picture is used. */
     offers?: OutputFormat[];
     /** When no offer suits, use a format that every client shows instead of the source's. */
     portable?: boolean;
-    quality?: number;
-    lossless?: boolean;
     maxBytes?: number;
     firstFrame?: boolean;
     keepCopyright?: boolean;
     keepIcc?: boolean;
     /** Answer with JSON about the picture instead of the picture. */
-    facts?: Fact[];
+    info?: InfoKey[];
 }
-/** Drops whatever cannot change the result, so that equal pictures have equal specs. */
-export declare function normalise(asked: Spec): Spec;
-/** One text for one normalised spec, whatever the order of its fields. */
-export declare function canonical(spec: Spec): string;
-/** Whether a normalised spec asks for anything but the original. Negotiation alone does not count. */
-export declare function asksForChange(spec: Spec): boolean;
-/** Whether the result must be drawn even from a source that is otherwise served as it is. */
-export declare function demandsRaster(spec: Spec): boolean;

@@ -1,4 +1,5 @@
-import { type Colour, POSITIONS } from "../image/spec.js";
+import { type OutputFormat } from "./formats.js";
+import { type Colour, POSITIONS } from "./shapes.js";
 /** Reads one kind of value from text. `allowed` completes "expected …" in errors. */
 export interface Parser<T> {
     allowed: string;
@@ -9,6 +10,7 @@ export declare function decimal(min: number, max: number): Parser<number>;
 export declare function whole(min: number, max: number): Parser<number>;
 export declare function oneOf<const Name extends string>(names: readonly Name[]): Parser<Name>;
 export declare function either<A, B>(first: Parser<A>, second: Parser<B>, allowed: string): Parser<A | B>;
+export declare function where<T>(parser: Parser<T>, test: (value: T) => boolean, allowed: string): Parser<T>;
 /** Several values with commas between. */
 export declare function listOf<T>(item: Parser<T>, allowed?: string): Parser<T[]>;
 /** Exactly one value for each parser. */
@@ -17,5 +19,6 @@ export declare function tuple<T extends number[]>(parsers: {
 }, separator: RegExp, allowed: string): Parser<T>;
 export declare const flag: Parser<boolean>;
 export declare const anyText: Parser<string>;
+export declare const formatName: Parser<OutputFormat>;
 export declare const positionName: Parser<PositionName>;
 export declare const colour: Parser<Colour>;

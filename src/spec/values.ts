@@ -1,5 +1,6 @@
 import colourNames from "color-name";
-import { type Colour, POSITIONS } from "../image/spec.ts";
+import { OUTPUT_FORMATS, type OutputFormat, outputFormatNamed } from "./formats.ts";
+import { type Colour, POSITIONS } from "./shapes.ts";
 
 /** Reads one kind of value from text. `allowed` completes "expected …" in errors. */
 export interface Parser<T> {
@@ -41,6 +42,16 @@ export function either<A, B>(first: Parser<A>, second: Parser<B>, allowed: strin
   return { allowed, read: (text) => first.read(text) ?? second.read(text) };
 }
 
+export function where<T>(parser: Parser<T>, test: (value: T) => boolean, allowed: string): Parser<T> {
+  return {
+    allowed,
+    read: (text): T | undefined => {
+      const value = parser.read(text);
+      return value !== undefined && test(value) ? value : undefined;
+    },
+  };
+}
+
 /** Several values with commas between. */
 export function listOf<T>(item: Parser<T>, allowed = `a list of: ${item.allowed}`): Parser<T[]> {
   return {
@@ -73,6 +84,11 @@ export const flag: Parser<boolean> = {
 };
 
 export const anyText: Parser<string> = { allowed: "text", read: (text) => text };
+
+export const formatName: Parser<OutputFormat> = {
+  allowed: `one of ${OUTPUT_FORMATS.join(", ")}`,
+  read: outputFormatNamed,
+};
 
 export const positionName: Parser<PositionName> = {
   allowed: `one of ${Object.keys(POSITIONS).join(", ")}`,

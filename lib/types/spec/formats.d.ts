@@ -2,8 +2,8 @@ export declare const OUTPUT_FORMATS: readonly ["jpeg", "png", "webp", "avif", "j
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 export type ImageType = OutputFormat | "svg" | "bmp" | "heic" | "ico";
 export type BodyType = ImageType | "json";
-export declare const MEDIA_TYPES: Record<BodyType, string>;
-export declare function typeOfExtension(extension: string): ImageType | undefined;
+export declare function mediaTypeOf(type: BodyType): string;
 export declare function extensionOf(type: BodyType): string;
+export declare function typeOfExtension(extension: string): ImageType | undefined;
 /** Reads a format's name in any letter case; `jpg` and `tif` count too. */
 export declare function outputFormatNamed(name: string): OutputFormat | undefined;

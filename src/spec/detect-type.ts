@@ -1,0 +1,65 @@
+import type { ImageType } from "./formats.ts";
+
+/** Enough for any magic number, and for the comments that editors put before an SVG's root. */
+export const HEAD_BYTES = 16 * 1024;
+
+/** BMP and ICO start with so little that the fields up to here are checked too. */
+const WEAK_MAGIC_BYTES = 26;
+const BMP_HEADER_SIZES = [12, 40, 52, 56, 64, 108, 124];
+
+/** How each type's files start. The first match wins. */
+const MATCHERS: Record<ImageType, (head: Buffer) => boolean> = {
+  jpeg: startsWith("\xff\xd8\xff"),
+  png: startsWith("\x89PNG\r\n\x1a\n"),
+  gif: startsWith("GIF87a", "GIF89a"),
+  tiff: startsWith("II*\0", "MM\0*", "II+\0", "MM\0+"),
+  jxl: startsWith("\xff\x0a", "\0\0\0\x0cJXL \r\n\x87\n"),
+  webp: (head) => has(head, "RIFF") && has(head, "WEBP", 8),
+  avif: hasBrand(/^avi[fs]$/),
+  heic: hasBrand(/^(hei[cxms]|hev[cx]|mif1|msf1)$/),
+  bmp: (head) => head.length >= WEAK_MAGIC_BYTES && has(head, "BM") && BMP_HEADER_SIZES.includes(head.readUInt32LE(14)),
+  ico: (head) => head.length >= WEAK_MAGIC_BYTES && has(head, "\0\0\x01\0") && hasIconAfterDirectory(head),
+  svg: (head) => hasSvgRoot(markupText(head.subarray(0, HEAD_BYTES))),
+};
+
+/** The type of an image from its first bytes. */
+export function detectType(head: Buffer): ImageType | undefined {
+  return (Object.keys(MATCHERS) as ImageType[]).find((type) => MATCHERS[type](head));
+}
+
+/** Decodes by the byte-order mark, which it drops. */
+export function markupText(bytes: Buffer): string {
+  const mark = bytes.toString("hex", 0, 2);
+  const encoding = mark === "fffe" ? "utf-16le" : mark === "feff" ? "utf-16be" : "utf-8";
+  return new TextDecoder(encoding as "utf-8").decode(bytes);
+}
+
+function has(head: Buffer, text: string, at = 0): boolean {
+  return head.toString("latin1", at, at + text.length) === text;
+}
+
+function startsWith(...starts: string[]): (head: Buffer) => boolean {
+  return (head) => starts.some((start) => has(head, start));
+}
+
+function hasBrand(wanted: RegExp): (head: Buffer) => boolean {
+  return (head) => {
+    if (!has(head, "ftyp", 4)) return false;
+    const brands = head.toString("latin1", 8, Math.min(head.readUInt32BE(0), 256)).match(/.{4}/gs) ?? [];
+    return brands.some((brand) => wanted.test(brand));
+  };
+}
+
+function hasIconAfterDirectory(head: Buffer): boolean {
+  const count = head.readUInt16LE(4);
+  // A video whose first box is 256 bytes long starts as an icon does.
+  return count > 0 && !has(head, "ftyp", 4) && head.readUInt32LE(18) >= 6 + 16 * count;
+}
+
+/** A web page with an inline SVG is no image. */
+function hasSvgRoot(text: string): boolean {
+  const prologPart = /\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s+svg[^>[]*(\[.*?\]\s*)?>/isy;
+  let at = 0;
+  while (prologPart.test(text)) at = prologPart.lastIndex;
+  return /^<(\w+:)?svg[\s>/]/.test(text.slice(at, at + 64));
+}

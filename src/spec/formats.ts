@@ -1,0 +1,42 @@
+export const OUTPUT_FORMATS = ["jpeg", "png", "webp", "avif", "jxl", "gif", "tiff"] as const;
+
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
+export type ImageType = OutputFormat | "svg" | "bmp" | "heic" | "ico";
+export type BodyType = ImageType | "json";
+
+/** Of a type's extensions, the first is the one that we write. */
+const FILE_TYPES: Record<BodyType, { mediaType: string; extensions: [string, ...string[]] }> = {
+  jpeg: { mediaType: "image/jpeg", extensions: ["jpg", "jpeg", "jpe", "jfif", "jif", "pjpeg", "pjp", "mpo"] },
+  png: { mediaType: "image/png", extensions: ["png", "apng"] },
+  webp: { mediaType: "image/webp", extensions: ["webp"] },
+  avif: { mediaType: "image/avif", extensions: ["avif", "avifs"] },
+  jxl: { mediaType: "image/jxl", extensions: ["jxl"] },
+  gif: { mediaType: "image/gif", extensions: ["gif"] },
+  tiff: { mediaType: "image/tiff", extensions: ["tiff", "tif"] },
+  svg: { mediaType: "image/svg+xml", extensions: ["svg"] },
+  bmp: { mediaType: "image/bmp", extensions: ["bmp", "dib"] },
+  heic: { mediaType: "image/heic", extensions: ["heic", "heif", "hif"] },
+  ico: { mediaType: "image/x-icon", extensions: ["ico"] },
+  json: { mediaType: "application/json", extensions: ["json"] },
+};
+const IMAGE_TYPES = Object.keys(FILE_TYPES).filter((type) => type !== "json") as ImageType[];
+
+export function mediaTypeOf(type: BodyType): string {
+  return FILE_TYPES[type].mediaType;
+}
+
+export function extensionOf(type: BodyType): string {
+  return FILE_TYPES[type].extensions[0];
+}
+
+export function typeOfExtension(extension: string): ImageType | undefined {
+  const wanted = extension.toLowerCase();
+  return IMAGE_TYPES.find((type) => FILE_TYPES[type].extensions.includes(wanted));
+}
+
+/** Reads a format's name in any letter case; `jpg` and `tif` count too. */
+export function outputFormatNamed(name: string): OutputFormat | undefined {
+  const lower = name.toLowerCase();
+  const full = lower === "jpg" ? "jpeg" : lower === "tif" ? "tiff" : lower;
+  return OUTPUT_FORMATS.find((format) => format === full);
+}

@@ -1,0 +1,79 @@
+import type { Placement } from "../fields.ts";
+import { type Edges, NO_EDGES, type Region, type Size, sameSize, scale } from "../shapes.ts";
+import type { Spec } from "../spec.ts";
+import { boxOf, scaleToFit, withinDensity } from "./box.ts";
+import { orientedSize } from "./orientation.ts";
+import { placed } from "./placement.ts";
+
+/** How a region becomes the result. Every size is after rotation. */
+export interface Layout {
+  scaled: Size;
+  /** The part of `scaled` that is kept. */
+  crop?: Region;
+  pad?: Edges;
+  output: Size;
+}
+
+/** Works out the scale, crop and padding for a region of the given size. */
+export function layoutOf(region: Size, asked: Spec): Layout {
+  const picture = orientedSize(region, asked);
+  const spec = withinDensity(picture, asked);
+  const fitted = inBox(picture, spec);
+  const extended = spec.extend ? padded(fitted, canvasOf(fitted.output, spec), spec.extend) : fitted;
+  return spec.padding ? withEdges(extended, spec.padding) : extended;
+}
+
+function inBox(picture: Size, spec: Spec): Layout {
+  const { fit, ...box } = boxOf(picture, spec);
+  const ratio = scaleToFit(picture, { ...box, fit });
+  const held = !spec.enlarge && ratio > 1;
+  const scaled = held ? picture : scale(picture, ratio);
+  // A box larger than the picture shrinks as a whole, so that the asked shape survives.
+  const shape = held ? scale(box, 1 / ratio) : box;
+
+  switch (fit) {
+    case "fill":
+      return { scaled: shape, output: shape };
+    case "contain":
+      return padded({ scaled, output: scaled }, box, { position: spec.position });
+    case "cover":
+      return cropped(scaled, shape, spec);
+    case "clip":
+    case "none":
+      return cropped(scaled, sidewise(Math.min, box, scaled), spec);
+    default:
+      return { scaled, output: scaled };
+  }
+}
+
+/** What `extend` pads a picture to. */
+function canvasOf(picture: Size, { width = 0, height = 0, extend }: Spec): Size {
+  const box = { width, height };
+  if (!extend?.toShape) return sidewise(Math.max, box, picture);
+  if (!width || !height) return picture;
+  return sidewise(Math.max, scale(box, scaleToFit(box, { ...picture, fit: "cover" })), picture);
+}
+
+function cropped(scaled: Size, output: Size, placement: Placement): Layout {
+  if (sameSize(scaled, output)) return { scaled, output };
+  return { scaled, crop: placed(output, scaled, placement, Math.round), output };
+}
+
+function padded(inner: Layout, canvas: Size, placement: Placement): Layout {
+  const { left, top, width, height } = placed(inner.output, canvas, placement, Math.floor);
+  return withEdges(inner, { left, top, right: canvas.width - width - left, bottom: canvas.height - height - top });
+}
+
+function withEdges(inner: Layout, { top, right, bottom, left }: Edges): Layout {
+  if (top + right + bottom + left === 0) return inner;
+  const { pad = NO_EDGES, output } = inner;
+  return {
+    ...inner,
+    pad: { top: pad.top + top, right: pad.right + right, bottom: pad.bottom + bottom, left: pad.left + left },
+    output: { width: output.width + left + right, height: output.height + top + bottom },
+  };
+}
+
+function sidewise(choose: (a: number, b: number) => number, a: Size, b: Size): Size {
+  return { width: choose(a.width, b.width), height: choose(a.height, b.height) };
+}

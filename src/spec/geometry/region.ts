@@ -1,0 +1,55 @@
+import { badOption } from "../../errors.ts";
+import { clamp, NO_EDGES, type Region, type Size, scale } from "../shapes.ts";
+import type { Spec } from "../spec.ts";
+import { scaleToFit } from "./box.ts";
+import { combined, exifOrientation, orientedRegion, orientedSize, reversed } from "./orientation.ts";
+import { placed } from "./placement.ts";
+
+/**
+ * Restates what a spec says about the source as a whole, so that the layout needs only a region. `exifTag` is the
+ * orientation that decoding applies.
+ */
+export function forSource(upright: Size, spec: Spec, exifTag?: number): Spec {
+  const toUpright = exifOrientation(spec.ignoreOrientation ? exifTag : undefined);
+  const source = orientedSize(upright, toUpright);
+  const restated = { ...spec, ...boxWithin(source, spec), ignoreOrientation: undefined, boxWithinSource: undefined };
+  if (!spec.ignoreOrientation) return restated;
+  const extract = orientedRegion(extractedRegion(source, spec), source, toUpright);
+  return { ...restated, extract, inset: undefined, ...combined(reversed(toUpright), spec) };
+}
+
+function boxWithin(source: Size, { boxWithinSource, width, height, fit = "inside" }: Spec): Size | undefined {
+  if (!boxWithinSource || !width || !height) return undefined;
+  const box = { width, height, fit };
+  return scale(box, 1 / Math.max(scaleToFit(source, box), 1));
+}
+
+/** The part of the upright source that `extract` and `inset` leave. */
+export function extractedRegion(source: Size, { extract, inset }: Spec): Region {
+  const { left, top, width, height } = extract ?? { left: 0, top: 0, ...source };
+  const inside = `a region inside the ${source.width}x${source.height} picture`;
+  if (left + width > source.width || top + height > source.height) {
+    throw badOption("extract", [left, top, width, height].join(), inside);
+  }
+  const off = { ...NO_EDGES, width, height, ...inset };
+  const rest = {
+    left: left + off.left,
+    top: top + off.top,
+    width: Math.min(width - off.left - off.right, off.width),
+    height: Math.min(height - off.top - off.bottom, off.height),
+  };
+  if (rest.width > 0 && rest.height > 0) return rest;
+  throw badOption("crop or trim", [off.top, off.right, off.bottom, off.left].join(), inside);
+}
+
+/** The part of a region that `cut` keeps, in the axes of the region. */
+export function cutRegion(region: Region, spec: Spec): Region {
+  const { cut } = spec;
+  if (!cut) return region;
+  const whole = orientedSize(region, spec);
+  const side = (all: number, asked = 0): number =>
+    asked === 0 ? all : clamp(asked < 1 ? Math.round(asked * all) : Math.floor(asked), 1, all);
+  const part = { width: side(whole.width, cut.width), height: side(whole.height, cut.height) };
+  const kept = orientedRegion(placed(part, whole, cut, Math.round), whole, reversed(spec));
+  return { ...kept, left: region.left + kept.left, top: region.top + kept.top };
+}

@@ -1,0 +1,98 @@
+import { FITS, KERNELS, MAX_SIDE, type Strategy } from "../fields.ts";
+import { POSITIONS, type Point } from "../shapes.ts";
+import { decimal, either, flag, oneOf, type PositionName, positionName, tuple, where, whole } from "../values.ts";
+import { lenient, strict } from "./option.ts";
+
+export const TRIM_THRESHOLD = 10;
+
+const side = whole(0, MAX_SIDE);
+const offset = whole(0, 10_000_000);
+const length = whole(1, 10_000_000);
+const share = decimal(0, 1);
+const box = either(whole(1, 2 ** 32 - 1), tuple<[number, number]>([side, side], /x/i, ""), "N or WxH, in pixels");
+const point = tuple<[number, number]>([share, share], /,/, "X,Y, each from 0 to 1");
+const region = tuple<[number, number, number, number]>(
+  [offset, offset, length, length],
+  /,/,
+  "LEFT,TOP,WIDTH,HEIGHT in pixels",
+);
+const place = either(positionName, oneOf(["entropy", "attention"]), `${positionName.allowed}, entropy, attention`);
+const quarterTurns = where(whole(-3600, 3600), (degrees) => degrees % 90 === 0, "a multiple of 90");
+
+export const GEOMETRY_OPTIONS = {
+  size: lenient(box, { help: "Fit in a box. `w` and `h` override its sides" }),
+  width: strict(either(side, oneOf(["auto"]), `${side.allowed}, or auto`), {
+    aliases: ["w"],
+    help: "In pixels. A missing side, or 0, follows the aspect ratio. `auto` reads `Sec-CH-Width`",
+    neutral: 0,
+    control: { panel: "Size", label: "Width", kind: "pixels" },
+  }),
+  height: strict(side, {
+    aliases: ["h"],
+    help: "In pixels",
+    neutral: 0,
+    control: { panel: "Size", label: "Height", kind: "pixels" },
+  }),
+  dpr: lenient(decimal(1, 10), { help: "Multiplies the size. Without it the `Sec-CH-DPR` header does" }),
+  fit: strict(oneOf(FITS), {
+    help: "How to meet a box that has both sides. `inside` is the default; `cover` crops, `contain` pads and `fill` stretches",
+    toSpec: (fit) => ({ fit }),
+    neutral: "inside",
+    control: { panel: "Size", label: "Fit", kind: "select", unset: "Default", choices: FITS.map((fit) => [fit, fit]) },
+  }),
+  position: strict(place, {
+    aliases: ["p"],
+    help: "Where `cover` crops and `contain` places. `top_left` and `northwest` work too. `entropy` and `attention` are for `cover`; an animation takes them from its first frame",
+    toSpec: (name) => ({ position: positionNamed(name) }),
+  }),
+  fp: strict(point, {
+    help: "For `cover`: a focal point, measured from the top left. It wins over `position`",
+    toSpec: ([x, y]) => ({ focus: { x, y } }),
+    control: { panel: "Size", kind: "point" },
+  }),
+  extract: strict(region, {
+    aliases: ["e"],
+    help: "Use only this region of the upright source. It must lie inside it",
+    toSpec: ([left, top, width, height]) => ({ extract: { left, top, width, height } }),
+  }),
+  trim: strict(flag, {
+    help: "Cut off a border that has the colour of the top left pixel",
+    toSpec: (on) => (on ? { trim: { threshold: TRIM_THRESHOLD } } : {}),
+  }),
+  rotate: strict(quarterTurns, {
+    aliases: ["r"],
+    help: "Degrees, clockwise",
+    field: true,
+    neutral: 0,
+    control: {
+      panel: "Size",
+      label: "Rotate",
+      kind: "select",
+      unset: "None",
+      choices: ["90", "180", "270"].map((degrees) => [degrees, `${degrees}°`]),
+    },
+  }),
+  flip: strict(flag, {
+    help: "Mirror top to bottom",
+    field: true,
+    control: { panel: "Effects", label: "Flip", kind: "toggle" },
+  }),
+  flop: strict(flag, {
+    help: "Mirror left to right",
+    field: true,
+    control: { panel: "Effects", label: "Flop", kind: "toggle" },
+  }),
+  enlarge: strict(flag, {
+    help: "Allow a result larger than the source. Without it, `cover` and `fill` keep the asked shape at a smaller size, and `contain` pads to the full box",
+    field: true,
+    control: { panel: "Effects", label: "Enlarge", kind: "toggle" },
+  }),
+  resize_algorithm: lenient(oneOf(KERNELS), {
+    help: "`auto` and `lanczos3` are Lanczos-3, and `bicubic` is Catmull-Rom. `gaussian` is Mitchell, the softest that libvips has. `thumbnail` is linear, the cheapest",
+    toSpec: (kernel) => ({ kernel }),
+  }),
+};
+
+export function positionNamed(name: PositionName | Strategy): Point | Strategy {
+  return name === "entropy" || name === "attention" ? name : POSITIONS[name];
+}

@@ -1,0 +1,52 @@
+export interface Size {
+  width: number;
+  height: number;
+}
+
+export interface Region extends Size {
+  left: number;
+  top: number;
+}
+
+export interface Edges {
+  top: number;
+  right: number;
+  bottom: number;
+  left: number;
+}
+
+/** Fractions from the top left, 0 to 1. */
+export interface Point {
+  x: number;
+  y: number;
+}
+
+/** Red, green, blue and alpha, 0 to 255. */
+export type Colour = readonly [number, number, number, number];
+
+export const NO_EDGES: Edges = { top: 0, right: 0, bottom: 0, left: 0 };
+export const CENTRE: Point = { x: 0.5, y: 0.5 };
+
+export const POSITIONS = {
+  center: CENTRE,
+  top: { x: 0.5, y: 0 },
+  right: { x: 1, y: 0.5 },
+  bottom: { x: 0.5, y: 1 },
+  left: { x: 0, y: 0.5 },
+  "top-left": { x: 0, y: 0 },
+  "top-right": { x: 1, y: 0 },
+  "bottom-left": { x: 0, y: 1 },
+  "bottom-right": { x: 1, y: 1 },
+} as const satisfies Record<string, Point>;
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
+}
+
+export function scale({ width, height }: Size, ratio: number): Size {
+  return { width: Math.max(1, Math.round(width * ratio)), height: Math.max(1, Math.round(height * ratio)) };
+}
+
+export function sameSize(a: Size, b: Size): boolean {
+  return a.width === b.width && a.height === b.height;
+}

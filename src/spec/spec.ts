@@ -1,0 +1,26 @@
+import type { DerivedFields } from "./fields.ts";
+import type { OptionFields } from "./options/table.ts";
+
+/** What to make of a source, whichever URL syntax asked for it. */
+export interface Spec extends OptionFields, DerivedFields {}
+
+/** One text for one normalised spec, whatever the order of its fields. Cache keys are made from it. */
+export function canonical({ info, ...fields }: Spec): string {
+  // Stored keys spell `info` as `facts`.
+  return JSON.stringify({ ...fields, facts: info }, (_name, value: unknown) =>
+    value && typeof value === "object" && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+}
+
+/** Whether a normalised spec asks for anything but the original. Negotiation alone does not count. */
+export function asksForChange(spec: Spec): boolean {
+  const { background, offers, lossless, ...changes } = spec;
+  return lossless === true || Object.keys(changes).length > 0;
+}
+
+/** Whether the result must be drawn even from a source that is otherwise served as it is. */
+export function demandsRaster(spec: Spec): boolean {
+  return Boolean(spec.watermark || spec.card || spec.info);
+}
