@@ -18,7 +18,7 @@ function readArguments(): { target: Target; outfile: string } {
 async function build(target: Target, outfile: string): Promise<void> {
   await withToolchain(target, root, async ({ packages, runtime }) => {
     const { metafile } = await Bun.build({
-      entrypoints: [join(root, "src/main.ts"), join(root, "src/image/codecs/worker.ts")],
+      entrypoints: [join(root, "src/main.ts"), join(root, "src/image/workers/worker.ts")],
       root: join(root, "src"),
       plugins: [embedSharp(target.name, packages), embedSquoosh],
       loader: { ".wasm": "file" },

@@ -1,6 +1,7 @@
 import type { Kernel } from "../spec/fields.ts";
+import type { Orientation } from "../spec/geometry/orientation.ts";
 import type { Colour, Size } from "../spec/shapes.ts";
-import { wrapInTiff } from "./containers/tiff.ts";
+import { wrapInTiff } from "./tiff-wrapper.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
 /** One frame: 8-bit RGB, or RGBA with straight alpha. */
@@ -45,12 +46,9 @@ export function hexColour(colour: readonly number[]): string {
   return `#${Buffer.from(colour.slice(0, 3)).toString("hex")}`;
 }
 
-/** Cuts a strip of stacked frames apart, without copying. */
-export function splitFrames(strip: Pixels, count: number): Pixels[] {
-  const bytes = strip.data.length / count;
-  return Array.from({ length: count }, (_, index) => ({
-    ...strip,
-    height: strip.height / count,
-    data: strip.data.subarray(index * bytes, (index + 1) * bytes),
-  }));
+export function orient(pipeline: Sharp, { rotate = 0, flip = false, flop = false }: Orientation): Sharp {
+  // sharp mirrors before it rotates; we promise the reverse, and a quarter turn swaps the axes.
+  const swapped = rotate % 180 !== 0;
+  pipeline.flip(swapped ? flop : flip).flop(swapped ? flip : flop);
+  return rotate ? pipeline.rotate(rotate) : pipeline;
 }

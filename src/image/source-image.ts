@@ -1,14 +1,11 @@
 import type { ImageType } from "../spec/formats.ts";
 import { type Size, sameSize, scale } from "../spec/shapes.ts";
-import { Decoded, free } from "./buffers.ts";
-import type { CodecPool } from "./codecs/pool.ts";
-import type { SrgbProfiles } from "./colour/srgb.ts";
-import { asDamage } from "./damage.ts";
-import type { Deadline } from "./deadline.ts";
-import { type DecodeRequest, decode } from "./decode.ts";
+import { Decoded, free, SharedPixels } from "./buffers.ts";
+import type { Header } from "./header.ts";
 import type { Pixels } from "./pixels.ts";
-import { type Header, type Probed, probe } from "./probe.ts";
-import { partlyReadableKind } from "./refusals.ts";
+import { asDamage } from "./read/damage.ts";
+import type { DecodeRequest, OpenImage, Reader, ReadTools } from "./read/reader.ts";
+import { READERS } from "./read/readers.ts";
 
 export interface RenderInput {
   type: ImageType;
@@ -21,106 +18,106 @@ export interface RenderInput {
   keep?(decoded: Decoded): void;
 }
 
+/** What a render needs of its source, be it decoded for this render or kept from an earlier one. */
+export interface PixelRequest extends DecodeRequest {
+  /** A crop will be searched for, and could land elsewhere on pixels that were resampled twice. */
+  searched?: boolean;
+  /** Kept pixels that were converted to sRGB will do. */
+  takesSrgb?: boolean;
+}
+
 /** Resampling twice looks the same as once only when the second step has this much to spare. */
 const REUSE_MARGIN = 1.2;
 const SRCSET_STEP = 4 / 3;
 const MOST_PIXELS_AHEAD = 3_000_000;
 
-/** One render's view of its source: it reads and probes at most once, only when asked, and frees what the render made. */
+/** One render's view of its source. It reads and opens the file at most once, only when asked, and frees it at the end. */
 export class SourceImage implements Disposable {
   /** Time spent decoding, with the shrinking that libvips fuses into it. */
   decodeMs = 0;
-  private bytes?: Promise<Buffer>;
-  private probing?: Promise<Probed>;
+  private readonly reader: Reader;
+  private file?: Buffer;
+  private opened?: OpenImage;
   private partlyReadable = false;
-  private readonly owned: Buffer[] = [];
-  private readonly held: Decoded[];
 
   constructor(
-    private readonly input: RenderInput,
-    private readonly srgb: SrgbProfiles,
-    private readonly codecs: CodecPool,
-    private readonly deadline: Deadline,
+    readonly input: RenderInput,
+    private readonly tools: ReadTools,
   ) {
-    this.held = input.decoded ? [input.decoded.hold()] : [];
+    this.reader = READERS[input.type];
+    input.decoded?.hold();
   }
 
   /** Names the source's kind if it cannot be decoded whole. */
   async partlyReadableKind(): Promise<string | undefined> {
     if (this.input.decoded) return undefined;
-    const bytes = await this.read();
-    const kind = await guarded(async () => partlyReadableKind(this.input.type, bytes));
+    const file = await this.read();
+    const kind = await guarded(() => this.reader.partlyReadableKind?.(file));
     this.partlyReadable = kind !== undefined;
     return kind;
   }
 
   async header(): Promise<Header> {
-    return (this.input.decoded ?? (await this.probed())).header;
+    return (this.input.decoded ?? (await this.open())).header;
   }
 
-  probed(): Promise<Probed> {
-    this.probing ??= this.read().then((bytes) => guarded(() => probe(this.input.type, bytes, this.srgb)));
-    return this.probing;
+  async exifBlock(): Promise<Buffer | undefined> {
+    return this.reader.isExifBlock ? this.read() : (await this.header()).exif;
   }
 
-  /** Frames of the region, at least as large as asked. */
-  async decode(request: DecodeRequest): Promise<Pixels[]> {
+  /** The file without its metadata and without being encoded again, where that is the same picture. */
+  async stripped(): Promise<Buffer | undefined> {
+    const samePicture = !this.partlyReadable && (await this.header()).strippable;
+    return samePicture ? (await this.open()).stripped?.() : undefined;
+  }
+
+  /** The region's stacked frames, at least as large as asked. The caller has one hold on them. */
+  async decode(request: PixelRequest): Promise<SharedPixels> {
     const { decoded, keep } = this.input;
     const header = await this.header();
-    const whole = sameSize(request.region, header) && header.frames === 1 && header.type !== "svg";
-    if (whole && decoded && suffices(decoded, request)) return [decoded.pixels];
+    const whole = sameSize(request.region, header) && header.frames === 1 && !header.vectorSize;
+    if (whole && decoded && suffices(decoded, request)) return decoded.hold();
 
-    const source = await this.probed();
+    const image = await this.open();
     const started = performance.now();
     const size = whole && decoded && !request.searched ? withRoomToGrow(request.size, decoded) : request.size;
-    const frames = await guarded(() => decode(source, { ...request, size }, this.codecs, this.deadline));
+    const pixels = await guarded(() => image.decode({ ...request, size }));
     this.decodeMs += performance.now() - started;
-    const pixels = frames[0] as Pixels;
     const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
-    if (!keep || !whole || !largest || this.partlyReadable) return frames.map((frame) => this.own(frame));
-    this.keep(new Decoded(header, pixels, request.kernel));
-    return frames;
+    if (!keep || !whole || !largest || this.partlyReadable) return new SharedPixels(pixels);
+    return this.kept(new Decoded(header, pixels, request.kernel));
   }
 
-  /** Whether a frame from `decode` is in sRGB already, despite the header's profile. */
-  wasConverted(frame: Pixels): boolean {
-    return this.held.some(({ pixels, converted }) => converted && pixels === frame);
-  }
-
-  /** Like `own`. The conversion of a kept picture is kept in its place, so that further sizes need none. */
-  ownConverted(frame: Pixels, converted: Pixels): Pixels {
-    const kept = this.held.find(({ pixels }) => pixels === frame);
-    if (!kept) return this.own(converted);
-    this.keep(new Decoded(kept.header, converted, kept.kernel, true));
-    return converted;
-  }
-
-  /** Has these pixels freed when the render ends. */
-  own(pixels: Pixels): Pixels {
-    this.owned.push(pixels.data);
-    return pixels;
+  /** The conversion of a kept picture to sRGB is kept in its place, so that further sizes need none. */
+  converted(from: SharedPixels | undefined, pixels: Pixels): SharedPixels {
+    return from instanceof Decoded
+      ? this.kept(new Decoded(from.header, pixels, from.kernel, true))
+      : new SharedPixels(pixels);
   }
 
   [Symbol.dispose](): void {
-    for (const buffer of this.owned) free(buffer);
-    for (const decoded of this.held) decoded.letGo();
+    if (this.file && !this.input.shared) free(this.file);
+    this.input.decoded?.letGo();
   }
 
-  private keep(decoded: Decoded): void {
-    this.held.push(decoded);
+  private kept(decoded: Decoded): Decoded {
     this.input.keep?.(decoded);
+    return decoded;
   }
 
-  private read(): Promise<Buffer> {
-    this.bytes ??= this.input.read().then((bytes) => {
-      if (!this.input.shared) this.owned.push(bytes);
-      return bytes;
-    });
-    return this.bytes;
+  private async open(): Promise<OpenImage> {
+    const file = await this.read();
+    this.opened ??= await guarded(() => this.reader.open(file, this.tools));
+    return this.opened;
+  }
+
+  private async read(): Promise<Buffer> {
+    this.file ??= await this.input.read();
+    return this.file;
   }
 }
 
-function suffices({ header, pixels, kernel, converted }: Decoded, request: DecodeRequest): boolean {
+function suffices({ header, pixels, kernel, converted }: Decoded, request: PixelRequest): boolean {
   const { size } = request;
   if (converted && !request.takesSrgb) return false;
   if (sameSize(pixels, header)) return true;
@@ -137,8 +134,8 @@ function withRoomToGrow(size: Size, { header, pixels }: Decoded): Size {
   return { width: Math.min(roomy.width, header.width), height: Math.min(roomy.height, header.height) };
 }
 
-function guarded<T>(work: () => Promise<T>): Promise<T> {
-  return work().catch((error: unknown) => {
+function guarded<T>(work: () => T | Promise<T>): Promise<T> {
+  return Promise.try(work).catch((error: unknown) => {
     throw asDamage(error);
   });
 }

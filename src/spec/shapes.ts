@@ -50,3 +50,8 @@ export function scale({ width, height }: Size, ratio: number): Size {
 export function sameSize(a: Size, b: Size): boolean {
   return a.width === b.width && a.height === b.height;
 }
+
+/** Chooses between the widths, and apart from that between the heights. */
+export function sidewise(choose: (a: number, b: number) => number, a: Size, b: Size): Size {
+  return { width: choose(a.width, b.width), height: choose(a.height, b.height) };
+}

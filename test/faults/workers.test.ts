@@ -2,14 +2,14 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ByteBudget } from "../../src/delivery/budget.ts";
 import { Renders } from "../../src/delivery/renders.ts";
-import { CodecPool } from "../../src/image/codecs/pool.ts";
+import { CodecPool } from "../../src/image/workers/pool.ts";
 import { Metrics } from "../../src/telemetry/metrics.ts";
 import { atEnd } from "../support/cleanup.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { PROJECT } from "../support/needs.ts";
 
 const IMAGE = { data: new Uint8Array(8 * 8 * 4).fill(255), width: 8, height: 8 };
-const REAL_WORKER = `import ${JSON.stringify(join(PROJECT, "src/image/codecs/worker.ts"))};`;
+const REAL_WORKER = `import ${JSON.stringify(join(PROJECT, "src/image/workers/worker.ts"))};`;
 const onTask = (code) => `require("node:worker_threads").workerData.on("message", () => { ${code} });`;
 
 function poolOf(script) {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { heifColour } from "../../src/image/containers/heif.ts";
+import { heifColour } from "../../src/image/read/containers/heif.ts";
 import { bigEndian, pngChunk, withPngChunks } from "../support/containers.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { decode, expectColour, picture, solid } from "../support/pictures.ts";

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { parseJpeg } from "../../src/image/containers/jpeg.ts";
-import { withoutLumaDetail } from "../../src/image/containers/jpeg-thumbnail.ts";
+import { parseJpeg } from "../../src/image/read/containers/jpeg.ts";
+import { withoutLumaDetail } from "../../src/image/read/containers/jpeg-thumbnail.ts";
 import { bmp, jpegMarkerAt, patched, svg } from "../support/containers.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { animation, photoLike, picture, solid } from "../support/pictures.ts";

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { sharpAvifQuality } from "../../src/image/encode.ts";
+import { sharpAvifQuality } from "../../src/image/write/avif.ts";
 import { bmp, svg } from "../support/containers.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { describeWith, programPath } from "../support/needs.ts";

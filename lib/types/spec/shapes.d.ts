@@ -59,3 +59,5 @@ export declare const POSITIONS: {
 export declare function clamp(value: number, least: number, most: number): number;
 export declare function scale({ width, height }: Size, ratio: number): Size;
 export declare function sameSize(a: Size, b: Size): boolean;
+/** Chooses between the widths, and apart from that between the heights. */
+export declare function sidewise(choose: (a: number, b: number) => number, a: Size, b: Size): Size;

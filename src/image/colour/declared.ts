@@ -1,4 +1,3 @@
-import type { Chunk } from "../containers/png.ts";
 import type { ColourCodes } from "./hdr.ts";
 import { buildProfile, type Chromaticities, type Curve } from "./profile.ts";
 
@@ -27,18 +26,8 @@ export function profileOfCodes(codes: ColourCodes | undefined, limitedGrey: bool
   return wide || curve !== srgbCurve ? buildProfile(wide ?? SRGB, curve) : undefined;
 }
 
-/** A profile for a PNG's gamma and chromaticity chunks, which browsers obey and libvips ignores. */
-export function profileOfPngGamma(chunks: Chunk[]): Buffer | undefined {
-  const numbers = (name: string, count: number): number[] | undefined => {
-    const data = chunks.find((chunk) => chunk.name === name)?.data;
-    if (data?.length !== 4 * count) return undefined;
-    return Array.from({ length: count }, (_, index) => data.readUInt32BE(4 * index) / 100_000);
-  };
-  const gamma = numbers("gAMA", 1)?.[0];
-  if (!gamma || chunks.some(({ name }) => name === "sRGB")) return undefined;
-  const points = numbers("cHRM", 8);
-  // The chunk lists white first.
-  const primaries = points ? ([...points.slice(2), ...points.slice(0, 2)] as unknown as Chromaticities) : SRGB;
+/** A profile for a gamma and primaries as a PNG gives them. None where the pixels are sRGB. */
+export function profileOfGamma(gamma: number, primaries: Chromaticities = SRGB): Buffer | undefined {
   const usualPrimaries = primaries.every((value, index) => Math.abs(value - (SRGB[index] ?? 0)) < 0.002);
   if (usualPrimaries && Math.abs(gamma * 2.2 - 1) < 0.05) return undefined;
   return buildProfile(primaries, (value) => value ** (1 / gamma));

@@ -1,3 +1,4 @@
+import { free } from "../buffers.ts";
 import type { Pixels } from "../pixels.ts";
 import type { Sharp } from "../vips.ts";
 import type { Curve } from "./profile.ts";
@@ -52,6 +53,7 @@ export async function toneMapped(pipeline: Sharp, codes: ColourCodes): Promise<P
     data[at + 2] = srgb[Math.round(blue * factor)] ?? 255;
     if (channels === 4) data[at + 3] = (coded[at + 3] ?? 0) >> 8;
   }
+  free(raw.data);
   return { data, width, height, channels: channels as 3 | 4 };
 }
 

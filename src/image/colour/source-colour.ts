@@ -1,8 +1,5 @@
-import type { ImageType } from "../../spec/formats.ts";
-import { heifColour } from "../containers/heif.ts";
-import { pngChunks } from "../containers/png.ts";
 import type { Metadata } from "../vips.ts";
-import { profileOfCodes, profileOfPngGamma } from "./declared.ts";
+import { profileOfCodes } from "./declared.ts";
 import { type ColourCodes, isHdr } from "./hdr.ts";
 import type { SrgbProfiles } from "./srgb.ts";
 
@@ -17,31 +14,33 @@ export interface SourceColour {
   strippable: boolean;
 }
 
-export async function colourOf(
-  type: ImageType,
-  file: Buffer,
-  metadata: Metadata,
-  srgb: SrgbProfiles,
-): Promise<SourceColour> {
-  const { icc, space, depth } = metadata;
-  const chunks = type === "png" ? pngChunks(file) : [];
-  const [primaries = 0, transfer] = chunks.find(({ name }) => name === "cICP")?.data ?? [];
-  const heif = type === "avif" || type === "heic" ? heifColour(file) : undefined;
-  // A PNG's codes win over its profile; in HEIF the profile wins.
-  const codes = transfer !== undefined ? { primaries, transfer } : heif?.codes;
-  if (codes && isHdr(codes)) return { hdr: codes, strippable: false };
+export const SRGB_COLOUR: SourceColour = { strippable: true };
 
-  if (space === "cmyk") return { convertsOnLoad: true, strippable: false };
-  if (icc && transfer === undefined) {
-    const rgb = icc.toString("latin1", 16, 20) === "RGB ";
-    const plain = rgb && space === "srgb" && depth === "uchar";
-    if (type !== "heic" && !plain) return { convertsOnLoad: true, strippable: false };
-    return rgb && !(await srgb.includes(icc)) ? { profile: icc, strippable: false } : { strippable: true };
-  }
-  if (codes || heif) {
-    const profile = profileOfCodes(codes, heif?.limitedGrey ?? false);
-    return { profile, strippable: profile === undefined };
-  }
-  // Stripping keeps the gamma chunks.
-  return { profile: profileOfPngGamma(chunks), strippable: true };
+/** None unless the codes are HDR's. Those win over any profile. */
+export function hdrColour(codes: ColourCodes | undefined): SourceColour | undefined {
+  return codes && isHdr(codes) ? { hdr: codes, strippable: false } : undefined;
+}
+
+export function codedColour(codes: ColourCodes | undefined, limitedGrey = false): SourceColour {
+  const profile = profileOfCodes(codes, limitedGrey);
+  return { profile, strippable: profile === undefined };
+}
+
+/** For a file that libvips decodes. None if it is neither CMYK nor has a profile. */
+export async function embeddedColour(
+  { icc, space, depth }: Metadata,
+  srgb: SrgbProfiles,
+): Promise<SourceColour | undefined> {
+  if (!icc && space !== "cmyk") return undefined;
+  const plain = icc && isRgbProfile(icc) && space === "srgb" && depth === "uchar";
+  return plain ? profileColour(icc, srgb) : { convertsOnLoad: true, strippable: false };
+}
+
+/** For pixels that are decoded to 8-bit RGB with the profile unapplied. */
+export async function profileColour(icc: Buffer, srgb: SrgbProfiles): Promise<SourceColour> {
+  return isRgbProfile(icc) && !(await srgb.includes(icc)) ? { profile: icc, strippable: false } : SRGB_COLOUR;
+}
+
+function isRgbProfile(icc: Buffer): boolean {
+  return icc.toString("latin1", 16, 20) === "RGB ";
 }

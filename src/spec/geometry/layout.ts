@@ -1,5 +1,5 @@
 import type { Placement } from "../fields.ts";
-import { type Edges, NO_EDGES, type Region, type Size, sameSize, scale } from "../shapes.ts";
+import { type Edges, NO_EDGES, type Region, type Size, sameSize, scale, sidewise } from "../shapes.ts";
 import type { Spec } from "../spec.ts";
 import { boxOf, scaleToFit, withinDensity } from "./box.ts";
 import { orientedSize } from "./orientation.ts";
@@ -72,8 +72,4 @@ function withEdges(inner: Layout, { top, right, bottom, left }: Edges): Layout {
     pad: { top: pad.top + top, right: pad.right + right, bottom: pad.bottom + bottom, left: pad.left + left },
     output: { width: output.width + left + right, height: output.height + top + bottom },
   };
-}
-
-function sidewise(choose: (a: number, b: number) => number, a: Size, b: Size): Size {
-  return { width: choose(a.width, b.width), height: choose(a.height, b.height) };
 }

@@ -1,0 +1,24 @@
+import type { ImageType } from "../spec/formats.ts";
+import type { Size } from "../spec/shapes.ts";
+import type { SourceColour } from "./colour/source-colour.ts";
+
+/** What a source's header says. The size is that of one upright frame. */
+export interface Header extends Size, SourceColour {
+  type: ImageType;
+  /** The EXIF orientation that decoding applies. */
+  orientation?: number;
+  /** Set for a drawing that can be made at any size: its size before rounding. */
+  vectorSize?: Size;
+  frames: number;
+  delays?: number[];
+  loop?: number;
+  /** None where only decoding shows them. */
+  samples?: { channels: number; hasAlpha: boolean };
+  palette?: boolean;
+  grey?: boolean;
+  /** More than eight bits a sample. */
+  deep?: boolean;
+  /** Of a format that mostly holds logos and screenshots, not photos. */
+  graphic?: boolean;
+  exif?: Buffer;
+}

@@ -1,0 +1,39 @@
+import { blur } from "./steps/blur.ts";
+import { card } from "./steps/card.ts";
+import { contrast } from "./steps/contrast.ts";
+import { cut } from "./steps/cut.ts";
+import { flatten, flattenForFormat } from "./steps/flatten.ts";
+import { gamma } from "./steps/gamma.ts";
+import { grayscale } from "./steps/grayscale.ts";
+import { modulate } from "./steps/modulate.ts";
+import { padAfterEffects, padBeforeEffects } from "./steps/pad.ts";
+import { resize } from "./steps/resize.ts";
+import { sharpen } from "./steps/sharpen.ts";
+import type { Crop, Step } from "./steps/step.ts";
+import { toSrgb } from "./steps/to-srgb.ts";
+import { trim } from "./steps/trim.ts";
+import { watermark } from "./steps/watermark.ts";
+
+/**
+ * What happens to a picture between its reader and its writer, in order. The crops look at the pixels, and what they
+ * leave decides the layout. Any other crop is made by the reader, or with the resize.
+ */
+export const PIPELINE: { crops: Crop[]; steps: Step[] } = {
+  crops: [trim, cut],
+  steps: [
+    resize,
+    toSrgb,
+    padBeforeEffects,
+    flatten,
+    modulate,
+    contrast,
+    gamma,
+    grayscale,
+    blur,
+    sharpen,
+    padAfterEffects,
+    card,
+    watermark,
+    flattenForFormat,
+  ],
+};

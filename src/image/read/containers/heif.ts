@@ -1,0 +1,82 @@
+import type { ColourCodes } from "../../colour/hdr.ts";
+import { type Box, boxesIn, boxNamed } from "./boxes.ts";
+
+export function isSequence(file: Buffer): boolean {
+  return boxNamed(file, "moov") !== undefined;
+}
+
+/** libheif paints the missing tiles of a tiled picture green. */
+export function isHeifCutShort(file: Buffer): boolean {
+  return boxesIn(file).some(({ name, cutShort }) => cutShort && (name === "mdat" || name === "meta"));
+}
+
+export function isPremultiplied(file: Buffer): boolean {
+  const references = boxNamed(boxNamed(file, "meta")?.subarray(4), "iref");
+  return boxNamed(references?.subarray(4), "prem") !== undefined;
+}
+
+/** An animated AVIF usually holds its first frame as a still too. This hides the track so that libvips reads that. */
+export function stillOfSequence(file: Buffer): Buffer | undefined {
+  if (!boxNamed(file, "meta")) return undefined;
+  const copy = Buffer.from(file);
+  const brands = boxNamed(copy, "ftyp");
+  brands?.write(brands.toString("latin1").replace(/avis|msf1/g, "avif"), "latin1");
+  const track = boxNamed(copy, "moov");
+  if (track) copy.write("free", track.byteOffset - copy.byteOffset - 4, "latin1");
+  return copy;
+}
+
+export interface HeifColour {
+  codes?: ColourCodes;
+  /** One channel of AV1, with black at 16 and white at 235. */
+  limitedGrey: boolean;
+}
+
+const MONOCHROME_FLAG = 0x10;
+const SEQUENCE_HEADER = 0x0a;
+
+/** The colour of the main picture. Gain maps and thumbnails have their own. */
+export function heifColour(file: Buffer): HeifColour {
+  const properties = mainProperties(file);
+  const nclx = properties.find(({ name, data }) => name === "colr" && data.toString("latin1", 0, 4) === "nclx")?.data;
+  const av1 = properties.find(({ name }) => name === "av1C")?.data;
+  const grey = av1 !== undefined && (av1.readUInt8(2) & MONOCHROME_FLAG) !== 0;
+  return {
+    codes: nclx && { primaries: nclx.readUInt16BE(4), transfer: nclx.readUInt16BE(6) },
+    limitedGrey: grey && (nclx ? nclx.readUInt8(10) < 0x80 : isLimitedRange(av1.subarray(4))),
+  };
+}
+
+/** A grey stream's sequence header ends with the range bit, the film grain bit, a closing 1 and padding. */
+function isLimitedRange(units: Buffer): boolean {
+  if (units[0] !== SEQUENCE_HEADER) return false;
+  const ending = units.readUInt16BE(units.readUInt8(1));
+  const closingBit = ending & -ending;
+  return (ending & (closingBit << 2)) === 0;
+}
+
+function mainProperties(file: Buffer): Box[] {
+  const meta = boxNamed(file, "meta")?.subarray(4);
+  const primary = boxNamed(meta, "pitm");
+  const items = boxNamed(meta, "iprp");
+  const properties = boxNamed(items, "ipco");
+  const links = boxNamed(items, "ipma");
+  if (!primary || !properties || !links) return [];
+  const all = boxesIn(properties);
+  return propertiesOf(primary.readUIntBE(4, primary[0] ? 4 : 2), links).flatMap((index) => all[index - 1] ?? []);
+}
+
+function propertiesOf(item: number, links: Buffer): number[] {
+  const idBytes = links[0] ? 4 : 2;
+  const indexBytes = (links[3] ?? 0) & 1 ? 2 : 1;
+  const indexMask = indexBytes === 2 ? 0x7fff : 0x7f;
+  for (let at = 8; at + idBytes < links.length; ) {
+    const count = links.readUInt8(at + idBytes);
+    const first = at + idBytes + 1;
+    if (links.readUIntBE(at, idBytes) === item) {
+      return Array.from({ length: count }, (_, n) => links.readUIntBE(first + n * indexBytes, indexBytes) & indexMask);
+    }
+    at = first + count * indexBytes;
+  }
+  return [];
+}

@@ -1,0 +1,100 @@
+import { cutShort, messageOf, ProxyError } from "../../errors.ts";
+import { sameSize } from "../../spec/shapes.ts";
+import { embeddedColour } from "../colour/source-colour.ts";
+import type { Pixels } from "../pixels.ts";
+import { sharp } from "../vips.ts";
+import {
+  END_OF_IMAGE,
+  frameOf,
+  hasAllScans,
+  hasRestarts,
+  type Jpeg,
+  mendJpeg,
+  parseJpeg,
+  stripJpeg,
+  writeJpeg,
+} from "./containers/jpeg.ts";
+import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
+import { type Decoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
+import type { Reader } from "./reader.ts";
+
+/** From this ratio on, sharp has libjpeg decode at an eighth of the size. */
+const EIGHTH_SCALE_FROM = 9;
+/** Resampling pulls a grey block towards its neighbours. */
+const GREY_TOLERANCE = 8;
+const MOST_STRAY_BYTES = 16;
+const FIRST_ARITHMETIC_MARKER = 0xc9;
+
+export const jpegReader: Reader = {
+  async open(file, { srgb, deadline }) {
+    const jpeg = checkedJpeg(file);
+    // Only the first picture: an attached gain map sends a JPEG down a slower loader that reports no damage.
+    const bytes = jpeg.intact ?? writeJpeg(jpeg.segments);
+    const metadata = await metadataOf(bytes);
+    const header = stillHeader("jpeg", metadata, await embeddedColour(metadata, srgb));
+    // Browsers do not decode arithmetic coding.
+    header.strippable &&= (frameOf(jpeg)?.marker ?? 0) < FIRST_ARITHMETIC_MARKER;
+    return {
+      header,
+      decode: (request) => decodeStrictly(bytes, jpeg, { header, request, deadline }),
+      stripped: () => stripJpeg(jpeg),
+    };
+  },
+};
+
+function checkedJpeg(file: Buffer): Jpeg {
+  const jpeg = mendJpeg(parseJpeg(file));
+  if (!jpeg.ended && !hasAllScans(jpeg)) throw cutShort();
+  const precision = frameOf(jpeg)?.bytes[4] ?? 8;
+  if (precision !== 8) throw new ProxyError("damaged_image", `${precision}-bit JPEG cannot be decoded`);
+  return jpeg;
+}
+
+/** libjpeg would paint over missing data with only a warning. */
+async function decodeStrictly(bytes: Buffer, jpeg: Jpeg, decoding: Decoding): Promise<Pixels> {
+  const {
+    header,
+    request: { region, size },
+  } = decoding;
+  const shrink = Math.min(header.width / size.width, header.height / size.height);
+  const atAnEighth = sameSize(region, header) && shrink >= EIGHTH_SCALE_FROM && jpeg.ended;
+  const input = (atAnEighth && withoutLumaDetail(jpeg)) || bytes;
+  const pixels = await decodeFile(input, decoding, "warning").catch((error: unknown) => {
+    if (!isHarmless(messageOf(error), jpeg)) throw error;
+    return decodeFile(input, decoding);
+  });
+  if ((!jpeg.ended || hasGreyCorner(pixels)) && (await runsOutOfData(jpeg))) throw cutShort();
+  return pixels;
+}
+
+/** A few stray bytes, or padding at the very end, lose nothing. More means that the decoder lost its place. */
+function isHarmless(warning: string, jpeg: Jpeg): boolean {
+  const [, count, marker] = /(\d+) extraneous bytes before marker 0x(\w+)/.exec(warning) ?? [];
+  if (!count) return /bad ICC marker|Unknown Adobe color/.test(warning);
+  return (
+    Number(count) <= MOST_STRAY_BYTES || (marker === "d9" && jpeg.ended && hasAllScans(jpeg) && !hasRestarts(jpeg))
+  );
+}
+
+/** libjpeg paints missing blocks mid-grey, and libvips misses the warning when they are in the last rows. */
+function hasGreyCorner({ data, width, height, channels }: Pixels): boolean {
+  const corners = [0, width - 1, (height - 1) * width, height * width - 1];
+  return corners.some((at) =>
+    data.subarray(at * channels, at * channels + 3).every((value) => Math.abs(value - 128) <= GREY_TOLERANCE),
+  );
+}
+
+/** If bytes added after the coded data change the picture, the decoder needed more than the file has. */
+async function runsOutOfData({ segments }: Jpeg): Promise<boolean> {
+  const decoded = async (ending: Buffer): Promise<Buffer> => {
+    const image = sharp(writeJpeg(segments, ending), { failOn: "none", limitInputPixels: false, ignoreIcc: true });
+    const { width, height } = await image.metadata();
+    const rows = Math.min(height, 16);
+    return image
+      .extract({ left: 0, top: height - rows, width, height: rows })
+      .raw()
+      .toBuffer();
+  };
+  const plain = await decoded(END_OF_IMAGE);
+  return !plain.equals(await decoded(Buffer.concat([Buffer.alloc(4096, 0x5a), END_OF_IMAGE])));
+}

@@ -1,0 +1,28 @@
+import { unconvertible } from "../../errors.ts";
+import { type JxlHeader, jxlCodestream, jxlExif, jxlHeader } from "./containers/jxl.ts";
+import { decodeInWorker } from "./libvips.ts";
+import { plainHeader, type Reader } from "./reader.ts";
+
+export const jxlReader: Reader = {
+  partlyReadableKind(file) {
+    const feature = undecodableFeature(jxlHeader(file));
+    return feature && `an ${feature} JPEG XL`;
+  },
+  async open(file, { codecs, deadline }) {
+    const fields = jxlHeader(file);
+    const feature = undecodableFeature(fields);
+    if (feature) throw unconvertible(`An ${feature} JPEG XL`);
+    const header = { ...plainHeader("jxl", fields), exif: jxlExif(file) };
+    return {
+      header,
+      decode: (request) => decodeInWorker("jxl", file, { header, request, deadline }, codecs),
+      stripped: () => Buffer.from(jxlCodestream(file)),
+    };
+  },
+};
+
+/** The wasm decoder gives an animation's last frame, and HDR nearly black. */
+function undecodableFeature({ animated, hdr }: JxlHeader): "animated" | "HDR" | undefined {
+  if (animated) return "animated";
+  return hdr ? "HDR" : undefined;
+}

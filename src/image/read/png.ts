@@ -1,0 +1,48 @@
+import { profileOfGamma } from "../colour/declared.ts";
+import type { Chromaticities } from "../colour/profile.ts";
+import { codedColour, embeddedColour, hdrColour, type SourceColour, SRGB_COLOUR } from "../colour/source-colour.ts";
+import { type Chunk, pngChunks, stripPng } from "./containers/png.ts";
+import { decodeFile, metadataOf, stillHeader } from "./libvips.ts";
+import type { Reader } from "./reader.ts";
+
+const FIXED_POINT = 100_000;
+
+export const pngReader: Reader = {
+  partlyReadableKind: (file) => (chunkNamed(pngChunks(file), "acTL") ? "an animated PNG" : undefined),
+  async open(file, { srgb, deadline }) {
+    const metadata = await metadataOf(file);
+    const chunks = pngChunks(file);
+    const colour = colourOfCodes(chunks) ?? (await embeddedColour(metadata, srgb)) ?? colourOfGamma(chunks);
+    const header = { ...stillHeader("png", metadata, colour), graphic: true };
+    return {
+      header,
+      decode: (request) => decodeFile(file, { header, request, deadline }),
+      stripped: () => stripPng(file),
+    };
+  },
+};
+
+function colourOfCodes(chunks: Chunk[]): SourceColour | undefined {
+  const [primaries = 0, transfer] = chunkNamed(chunks, "cICP") ?? [];
+  if (transfer === undefined) return undefined;
+  return hdrColour({ primaries, transfer }) ?? codedColour({ primaries, transfer });
+}
+
+/** Browsers obey the gamma and chromaticity chunks, and libvips ignores them. Stripping keeps them. */
+function colourOfGamma(chunks: Chunk[]): SourceColour {
+  const numbers = (name: string, count: number): number[] | undefined => {
+    const data = chunkNamed(chunks, name);
+    if (data?.length !== 4 * count) return undefined;
+    return Array.from({ length: count }, (_, index) => data.readUInt32BE(4 * index) / FIXED_POINT);
+  };
+  const gamma = numbers("gAMA", 1)?.[0];
+  if (!gamma || chunkNamed(chunks, "sRGB")) return SRGB_COLOUR;
+  const points = numbers("cHRM", 8);
+  // The chunk lists white first.
+  const primaries = points && ([...points.slice(2), ...points.slice(0, 2)] as unknown as Chromaticities);
+  return { profile: profileOfGamma(gamma, primaries), strippable: true };
+}
+
+function chunkNamed(chunks: Chunk[], name: string): Buffer | undefined {
+  return chunks.find((chunk) => chunk.name === name)?.data;
+}

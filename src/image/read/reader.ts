@@ -1,0 +1,51 @@
+import { damaged } from "../../errors.ts";
+import type { Kernel } from "../../spec/fields.ts";
+import type { ImageType } from "../../spec/formats.ts";
+import type { Region, Size } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { SRGB_COLOUR } from "../colour/source-colour.ts";
+import type { SrgbProfiles } from "../colour/srgb.ts";
+import type { Deadline } from "../deadline.ts";
+import type { Header } from "../header.ts";
+import type { Pixels } from "../pixels.ts";
+import type { CodecPool } from "../workers/pool.ts";
+
+/** All that we know about reading one format. Its files are recognised in `spec/detect-type.ts`. */
+export interface Reader {
+  /** Reads headers only. It refuses a file that the decoder would turn into a wrong picture with no complaint. */
+  open(file: Buffer, tools: ReadTools): Promise<OpenImage>;
+  /** Names the file's kind if we cannot decode all of it. It is then served as it is, unless a conversion is demanded. */
+  partlyReadableKind?(file: Buffer): string | undefined;
+  /** For a format whose every file is served as it is unless a conversion is demanded: what to say of the options. */
+  passesThrough?(spec: Spec): { warning?: string };
+  /** The file is itself an EXIF block, so its header carries no copy of the tags. */
+  isExifBlock?: boolean;
+}
+
+export interface ReadTools {
+  srgb: SrgbProfiles;
+  codecs: CodecPool;
+  deadline: Deadline;
+}
+
+export interface OpenImage {
+  header: Header;
+  /** Upright frames, stacked in one strip and shrunk as early as the format allows. Colours stay the source's. */
+  decode(request: DecodeRequest): Promise<Pixels>;
+  /** The file without its metadata, and without being encoded again. */
+  stripped?(): Buffer | undefined;
+}
+
+export interface DecodeRequest {
+  region: Region;
+  /** The size wanted for the region. Only a vector is ever asked for more than it has. */
+  size: Size;
+  frames: number;
+  kernel?: Kernel;
+}
+
+/** The header of one sRGB frame, for the formats whose headers we read ourselves. */
+export function plainHeader(type: ImageType, { width, height }: Size): Header {
+  if (width <= 0 || height <= 0) throw damaged("its header gives it no size");
+  return { type, width, height, frames: 1, ...SRGB_COLOUR };
+}

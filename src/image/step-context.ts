@@ -1,0 +1,53 @@
+import { type Layout, layoutOf } from "../spec/geometry/layout.ts";
+import type { Size } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
+import { Decoded } from "./buffers.ts";
+import { findPosition } from "./find-position.ts";
+import type { Frames } from "./frames.ts";
+import type { Header } from "./header.ts";
+import { checkOutput } from "./limits.ts";
+import type { Limits, RenderSettings } from "./settings.ts";
+import type { StepContext } from "./steps/step.ts";
+import { chooseFormat } from "./write/choose-format.ts";
+import { WRITERS } from "./write/writers.ts";
+
+/** A source's frames, cropped, and `regionSize`: what they stand for, in source pixels. */
+export interface Loaded {
+  header: Header;
+  frames: Frames;
+  regionSize: Size;
+}
+
+/** Settles the layout, the format and the colour space, which the steps and the writer then follow. */
+export async function contextOf(loaded: Loaded, spec: Spec, settings: RenderSettings): Promise<StepContext> {
+  const { header, frames } = loaded;
+  const layout = await finalLayout(loaded, spec, settings.limits);
+  const clearPadding = layout.pad !== undefined && (spec.background?.[3] ?? 255) < 255;
+  const hasAlpha = frames.first.channels === 4 || clearPadding;
+  const needs = { ...layout.output, alpha: hasAlpha && !spec.flatten, animation: frames.count > 1 };
+  const format = chooseFormat(spec, header, needs, settings.allowedFormats);
+
+  const writer = WRITERS[format];
+  // Our own colours are sRGB, so a picture that gains any cannot stay in another space.
+  const gainsColours = spec.background || spec.watermark || spec.card;
+  const keepsProfile = spec.keepIcc && !gainsColours && writer.profile && !(needs.animation && writer.animation);
+  const inSrgb = frames.memory instanceof Decoded && frames.memory.converted;
+  return {
+    spec,
+    layout,
+    format,
+    settings,
+    decodedSize: frames.size,
+    hasAlpha,
+    convertFrom: keepsProfile || inSrgb ? undefined : header.profile,
+    keptProfile: keepsProfile ? header.profile : undefined,
+  };
+}
+
+async function finalLayout({ frames, regionSize }: Loaded, spec: Spec, limits: Limits): Promise<Layout> {
+  const layout = layoutOf(regionSize, spec);
+  checkOutput(layout, frames.count, limits);
+  if (typeof spec.position !== "string" || !layout.crop) return layout;
+  const position = await findPosition(frames.first, spec, layout.scaled, layout.crop, spec.position);
+  return layoutOf(regionSize, { ...spec, position });
+}

@@ -1,0 +1,20 @@
+import type { Colour } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { open, vipsColour, WHITE } from "../pixels.ts";
+import { WRITERS } from "../write/writers.ts";
+import type { Pass, Step } from "./step.ts";
+
+export const flatten: Step = ({ spec }) => (spec.flatten ? [onBackground(spec)] : []);
+
+export const flattenForFormat: Step = ({ spec, format, hasAlpha }) =>
+  hasAlpha && !WRITERS[format].alpha ? [onBackground(spec)] : [];
+
+function onBackground(spec: Spec): Pass {
+  const background = vipsColour(overWhite(spec.background ?? WHITE));
+  return (frame) => (frame.channels === 4 ? open(frame).flatten({ background }) : undefined);
+}
+
+function overWhite([red, green, blue, alpha]: Colour): Colour {
+  const blend = (value: number): number => Math.round(255 + ((value - 255) * alpha) / 255);
+  return [blend(red), blend(green), blend(blue), 255];
+}

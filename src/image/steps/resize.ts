@@ -1,0 +1,15 @@
+import { orientedSize } from "../../spec/geometry/orientation.ts";
+import { sameSize } from "../../spec/shapes.ts";
+import { open, orient, resizeTo } from "../pixels.ts";
+import type { Pass, Step } from "./step.ts";
+
+/** Rotates, mirrors, scales and crops, from whatever size the region was decoded at. */
+export const resize: Step = ({ spec, layout: { scaled, crop }, decodedSize }) => {
+  const atScale = sameSize(orientedSize(decodedSize, spec), scaled);
+  if (atScale && !crop && !spec.rotate && !spec.flip && !spec.flop) return [];
+  const pass: Pass = (frame) => {
+    const pipeline = resizeTo(orient(open(frame), spec), scaled, spec.kernel);
+    return crop ? pipeline.extract(crop) : pipeline;
+  };
+  return [pass];
+};

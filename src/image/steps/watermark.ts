@@ -1,0 +1,32 @@
+import { type Size, scale } from "../../spec/shapes.ts";
+import { freeAfter } from "../buffers.ts";
+import { fitted, layer } from "../overlays.ts";
+import { open, toPixels } from "../pixels.ts";
+import type { Watermark } from "../settings.ts";
+import type { OverlayOptions } from "../vips.ts";
+import type { Pass, Step } from "./step.ts";
+
+/** Draws a configured mark, and leaves an opaque frame opaque. */
+export const watermark: Step = async ({ spec, layout, settings }) => {
+  const mark = spec.watermark === undefined ? undefined : settings.watermarks.get(spec.watermark);
+  if (!mark) return [];
+  const layers = [await layerOf(mark, layout.output)];
+  const pass: Pass = (frame) => {
+    const pipeline = open(frame).composite(layers);
+    return frame.channels === 3 ? pipeline.removeAlpha() : pipeline;
+  };
+  return [pass];
+};
+
+async function layerOf(
+  { image, position, opacity, margin, scale: share }: Watermark,
+  picture: Size,
+): Promise<OverlayOptions> {
+  const solid = await fitted(image, scale(picture, share));
+  const mark = await freeAfter(solid.data, toPixels(open(solid).linear([1, 1, 1, opacity], [0, 0, 0, 0])));
+  const offset = (spare: number, anchor: number): number => {
+    const gap = Math.min(margin * Math.min(picture.width, picture.height), spare / 2);
+    return Math.round(gap + (spare - 2 * gap) * anchor);
+  };
+  return layer(mark, offset(picture.width - mark.width, position.x), offset(picture.height - mark.height, position.y));
+}

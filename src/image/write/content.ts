@@ -1,0 +1,24 @@
+import type { Spec } from "../../spec/spec.ts";
+import type { Picture } from "./writer.ts";
+
+const FULL_CHROMA_FROM = 90;
+const ICON_PIXELS = 64 * 64;
+
+/** Whether the picture has no colour, so that one channel will do. */
+export function isGrey({ spec, header, profile }: Picture): boolean {
+  return !isDrawnOn(spec) && !profile && Boolean(spec.grayscale || (header.grey && !spec.background));
+}
+
+export function suitsPalette({ spec, header }: Picture): boolean {
+  return Boolean(header.palette) && !isDrawnOn(spec);
+}
+
+/** Halving the colour resolution shows on hard edges, and saves next to nothing on an icon. */
+export function needsFullChroma({ spec, header, size }: Picture, quality: number): boolean {
+  const hardEdged = Boolean(spec.card || header.palette || header.vectorSize);
+  return quality >= FULL_CHROMA_FROM || hardEdged || size.width * size.height <= ICON_PIXELS;
+}
+
+function isDrawnOn({ watermark, card }: Spec): boolean {
+  return Boolean(watermark || card);
+}

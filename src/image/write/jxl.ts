@@ -1,0 +1,30 @@
+import { messageOf, ProxyError } from "../../errors.ts";
+import { freeAfter } from "../buffers.ts";
+import { open, toPixels } from "../pixels.ts";
+import type { Writer } from "./writer.ts";
+
+const LOSSLESS_QUALITY = 100;
+const HIGHEST_EFFORT = 9;
+
+export const jxlWriter: Writer = {
+  name: "JPEG XL",
+  longestSide: 65_535,
+  // The wasm encoder runs out of memory on larger pictures.
+  mostPixels: 9_000_000,
+  // It takes seconds for each megapixel, which nobody should wait for unasked.
+  mostPixelsOffered: 2_000_000,
+  browsers: "some",
+  alpha: true,
+  animation: false,
+  profile: false,
+  defaults: ({ jxlQuality, jxlLossless }) => ({ quality: jxlQuality, lossless: jxlLossless }),
+  async write({ frames }, { quality, lossless }, { settings, codecs, deadline }) {
+    const rgba = await toPixels(open(frames[0]).ensureAlpha());
+    const effort = Math.min(settings.encoders.jxlSpeed, HIGHEST_EFFORT);
+    const encoding = codecs.encodeJxl(rgba, lossless ? LOSSLESS_QUALITY : quality, effort, deadline.signal);
+    return freeAfter(rgba.data, encoding).catch((error: unknown) => {
+      if (error instanceof ProxyError) throw error;
+      throw new ProxyError("too_large", `The JPEG XL encoder failed: ${messageOf(error).slice(0, 60)}`);
+    });
+  },
+};

@@ -1,0 +1,13 @@
+import { openPicture } from "./libvips.ts";
+import type { Writer } from "./writer.ts";
+
+export const tiffWriter: Writer = {
+  name: "TIFF",
+  longestSide: Infinity,
+  browsers: "none",
+  alpha: true,
+  animation: false,
+  profile: true,
+  write: (picture, _quality, { deadline }) =>
+    openPicture(picture, deadline).tiff({ compression: "deflate" }).toBuffer(),
+};

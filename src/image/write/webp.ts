@@ -1,0 +1,16 @@
+import { openPicture, timingOf } from "./libvips.ts";
+import type { Writer } from "./writer.ts";
+
+export const webpWriter: Writer = {
+  name: "WebP",
+  longestSide: 16_383,
+  browsers: "some",
+  alpha: true,
+  animation: true,
+  profile: true,
+  defaults: ({ webpQuality, webpLossless }) => ({ quality: webpQuality, lossless: webpLossless }),
+  write: (picture, { quality, lossless }, { settings, deadline }) =>
+    openPicture(picture, deadline)
+      .webp({ quality, lossless, effort: settings.encoders.webpEffort, ...timingOf(picture) })
+      .toBuffer(),
+};

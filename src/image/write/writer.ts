@@ -1,0 +1,53 @@
+import type { OutputFormat } from "../../spec/formats.ts";
+import type { Size } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import type { Deadline } from "../deadline.ts";
+import type { Header } from "../header.ts";
+import type { Pixels } from "../pixels.ts";
+import type { EncoderSettings } from "../settings.ts";
+import type { Sharp } from "../vips.ts";
+import type { CodecPool } from "../workers/pool.ts";
+
+/** All that we know about writing one format. */
+export interface Writer {
+  name: string;
+  longestSide: number;
+  mostPixels?: number;
+  /** A larger picture gets this format only if the URL names it, or the source has it. */
+  mostPixelsOffered?: number;
+  /** Which browsers show it. A result keeps its source's format only if some do. */
+  browsers: "all" | "some" | "none";
+  alpha: boolean;
+  animation: boolean;
+  /** It can carry an ICC profile. */
+  profile: boolean;
+  /** It encodes so quickly that a pass of its own for the resize would be a tenth of a thumbnail's cost. */
+  takesPendingResize?: boolean;
+  /** The server's defaults, for a format that has a quality. */
+  defaults?(encoders: EncoderSettings): Quality;
+  write(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;
+}
+
+export interface Quality {
+  quality: number;
+  lossless: boolean;
+}
+
+/** Finished frames, with what a writer needs to know about them. */
+export interface Picture {
+  frames: [Pixels, ...Pixels[]];
+  /** The frame's resize, where it is left to run in one pass with the encoder. It can be used once. */
+  pendingResize?: Sharp;
+  size: Size;
+  format: OutputFormat;
+  spec: Spec;
+  header: Header;
+  /** Set when the pixels were left in the source's colour space. */
+  profile?: Buffer;
+}
+
+export interface WriteTools {
+  settings: { encoders: EncoderSettings };
+  codecs: CodecPool;
+  deadline: Deadline;
+}

@@ -1,0 +1,19 @@
+import type { OutputFormat } from "../../spec/formats.ts";
+import { avifWriter } from "./avif.ts";
+import { gifWriter } from "./gif.ts";
+import { jpegWriter } from "./jpeg.ts";
+import { jxlWriter } from "./jxl.ts";
+import { pngWriter } from "./png.ts";
+import { tiffWriter } from "./tiff.ts";
+import { webpWriter } from "./webp.ts";
+import type { Writer } from "./writer.ts";
+
+export const WRITERS: Record<OutputFormat, Writer> = {
+  jpeg: jpegWriter,
+  png: pngWriter,
+  webp: webpWriter,
+  avif: avifWriter,
+  jxl: jxlWriter,
+  gif: gifWriter,
+  tiff: tiffWriter,
+};
