@@ -1,4 +1,4 @@
-import type { Decoded } from "../image/buffers.ts";
+import type { Decoded } from "../image/shared-pixels.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { DiskStore } from "./disk.ts";
 import type { Entry } from "./entry.ts";

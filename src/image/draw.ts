@@ -1,13 +1,13 @@
 import { forSource } from "../spec/geometry/region.ts";
 import { type Size, sameSize } from "../spec/shapes.ts";
 import type { Spec } from "../spec/spec.ts";
-import { SharedPixels } from "./buffers.ts";
 import type { Deadline } from "./deadline.ts";
 import { planDecode } from "./decode-plan.ts";
 import { Frames } from "./frames.ts";
 import { PIPELINE } from "./pipeline.ts";
 import { open, toPixels } from "./pixels.ts";
 import type { RenderSettings } from "./settings.ts";
+import { SharedPixels } from "./shared-pixels.ts";
 import type { SourceImage } from "./source-image.ts";
 import { contextOf } from "./step-context.ts";
 import { resize } from "./steps/resize.ts";

@@ -1,6 +1,6 @@
 import type { Size } from "../spec/shapes.ts";
-import type { SharedPixels } from "./buffers.ts";
 import type { Pixels } from "./pixels.ts";
+import type { SharedPixels } from "./shared-pixels.ts";
 
 /**
  * The frames that one render is working on. It holds each until a step has made the next from it, so a render's

@@ -1,11 +1,12 @@
 import type { ImageType } from "../spec/formats.ts";
 import { type Size, sameSize, scale } from "../spec/shapes.ts";
-import { Decoded, free, SharedPixels } from "./buffers.ts";
+import { free } from "./buffers.ts";
 import type { Header } from "./header.ts";
 import type { Pixels } from "./pixels.ts";
 import { asDamage } from "./read/damage.ts";
 import type { DecodeRequest, OpenImage, Reader, ReadTools } from "./read/reader.ts";
 import { READERS } from "./read/readers.ts";
+import { Decoded, SharedPixels } from "./shared-pixels.ts";
 
 export interface RenderInput {
   type: ImageType;

@@ -1,12 +1,12 @@
 import { type Layout, layoutOf } from "../spec/geometry/layout.ts";
 import type { Size } from "../spec/shapes.ts";
 import type { Spec } from "../spec/spec.ts";
-import { Decoded } from "./buffers.ts";
 import { findPosition } from "./find-position.ts";
 import type { Frames } from "./frames.ts";
 import type { Header } from "./header.ts";
 import { checkOutput } from "./limits.ts";
 import type { Limits, RenderSettings } from "./settings.ts";
+import { Decoded } from "./shared-pixels.ts";
 import type { StepContext } from "./steps/step.ts";
 import { chooseFormat } from "./write/choose-format.ts";
 import { WRITERS } from "./write/writers.ts";
