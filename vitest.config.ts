@@ -1,7 +1,14 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  assetsInclude: ["**/*.ttf"],
+  // As Bun does for `with { type: "file" }`, so that code run inside a test finds the font.
+  plugins: [
+    {
+      name: "fonts",
+      enforce: "pre",
+      load: (id) => (id.endsWith(".ttf") ? `export default ${JSON.stringify(id)}` : null),
+    },
+  ],
   test: {
     include: ["test/**/*.test.ts"],
     setupFiles: ["test/support/setup.ts"],

@@ -3,22 +3,24 @@ import { connect } from "node:net";
 import { join, resolve } from "node:path";
 import { atEnd } from "./cleanup.ts";
 import { tempFolder } from "./files.ts";
-import { PROJECT } from "./needs.ts";
+import { PROJECT, QUICK } from "./needs.ts";
 
 /** TEST_BINARY=dist/image-proxy runs every test against the compiled binary instead of the source. */
 const COMMAND = process.env.TEST_BINARY
   ? [resolve(PROJECT, process.env.TEST_BINARY)]
   : [process.execPath, join(PROJECT, "src/main.ts")];
 
+function variablesOf(settings) {
+  const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([name, value]) => [`IMAGE_PROXY_${name}`, String(value)]));
+}
+
 /** Settings go without their prefix; `env` holds any other variables. */
 function launch(args, settings, { env = {}, command = COMMAND, ...options } = {}) {
-  const prefixed = Object.entries(settings)
-    .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => [`IMAGE_PROXY_${name}`, String(value)]);
   const [program, ...leading] = command;
   const child = spawn(program, [...leading, ...args], {
     cwd: options.cwd ?? tempFolder(),
-    env: { PATH: process.env.PATH, ...Object.fromEntries(prefixed), ...env },
+    env: { PATH: process.env.PATH, ...variablesOf(settings), ...env },
     ...options,
   });
   const output = { stdout: "", stderr: "" };
@@ -39,10 +41,39 @@ export async function runCommand(args, settings = {}, { input = "", ...options }
   return { status: await exited, ...output };
 }
 
-/** A real server process on a free loopback port. It is ended when the test file ends. */
-export async function startProxy(settings = {}, { args = [], ...options } = {}) {
+/** A real server on a free loopback port, in a process of its own. It is ended when the test file ends. */
+export async function startProxy(settings = {}, options = {}) {
   const all = { BIND_ADDRESS: "127.0.0.1:0", ROOT_PATH: settings.ROOT_PATH ?? tempFolder(), ...settings };
-  const { child, output, exited } = launch(args, all, options);
+  const server = await (QUICK ? serveHere(all, options) : serveInChild(all, options));
+  const { url, admin = url } = server;
+  return {
+    ...server,
+    get: (path, headers = {}, init = {}) => request(url + path, { headers, ...init }),
+    /** The sum of a metric's samples that have these labels. */
+    metric: async (name, labels = {}) => sumOf((await request(`${admin}/metrics`)).text, name, labels),
+    purge: (scope, token = settings.ADMIN_TOKEN) =>
+      request(`${admin}/_admin/purge`, {
+        method: "POST",
+        headers: { Authorization: `Bearer ${token}` },
+        body: JSON.stringify(scope),
+      }),
+  };
+}
+
+/** The quick tier's server. It has no log, and no process to stop. */
+async function serveHere(settings, { env = {} }) {
+  const { createApp } = await import("../../src/app.ts");
+  const { loadConfig } = await import("../../src/config/config.ts");
+  const { listen } = await import("../../src/http/server.ts");
+  const config = loadConfig({ ...variablesOf({ ...settings, LOG_LEVEL: "off" }), ...env });
+  const { routes, images, log, close } = await createApp(config);
+  const server = listen("BIND_ADDRESS", config.settings.BIND_ADDRESS, routes, images.handle.bind(images), log);
+  atEnd(() => Promise.all([server.stop(true), close()]));
+  return { url: server.url.origin };
+}
+
+async function serveInChild(settings, { args = [], ...options }) {
+  const { child, output, exited } = launch(args, settings, options);
   const log = () =>
     output.stdout
       .split("\n")
@@ -59,7 +90,6 @@ export async function startProxy(settings = {}, { args = [], ...options } = {}) 
     exited.then((status) => fail(new Error(`The server ended with ${status}: ${output.stderr}`)));
   });
 
-  const get = (path, headers = {}, init = {}) => request(url + path, { headers, ...init });
   return {
     url,
     admin,
@@ -67,15 +97,6 @@ export async function startProxy(settings = {}, { args = [], ...options } = {}) 
     output,
     exited,
     log,
-    get,
-    /** The sum of a metric's samples that have these labels. */
-    metric: async (name, labels = {}) => sumOf((await request(`${admin ?? url}/metrics`)).text, name, labels),
-    purge: (scope, token = settings.ADMIN_TOKEN) =>
-      request(`${admin ?? url}/_admin/purge`, {
-        method: "POST",
-        headers: { Authorization: `Bearer ${token}` },
-        body: JSON.stringify(scope),
-      }),
     /** Resolves to the exit status. */
     stop: (signal = "SIGTERM") => {
       child.kill(signal);
