@@ -6,6 +6,7 @@ import { flatten, flattenForFormat } from "./steps/flatten.ts";
 import { gamma } from "./steps/gamma.ts";
 import { grayscale } from "./steps/grayscale.ts";
 import { modulate } from "./steps/modulate.ts";
+import { negate } from "./steps/negate.ts";
 import { padAfterEffects, padBeforeEffects } from "./steps/pad.ts";
 import { resize } from "./steps/resize.ts";
 import { sharpen } from "./steps/sharpen.ts";
@@ -29,6 +30,7 @@ export const PIPELINE: { crops: Crop[]; steps: Step[] } = {
     contrast,
     gamma,
     grayscale,
+    negate,
     blur,
     sharpen,
     padAfterEffects,

@@ -17,7 +17,8 @@ const flag = fc.boolean();
 const awkward = fc.constantFrom(..."%+&=?#;,'\"<>() \\.~é", "%20", "%2F", "😀");
 const text = fc.oneof(fc.string({ unit: "binary" }), fc.string({ unit: awkward }));
 const side = whole(0, MAX_SIDE);
-const flags = "bw trim enlarge flip flop grayscale flatten lossless anim metadata colors base64 thumbhash exif meta";
+const flags =
+  "bw trim enlarge flip flop grayscale negate flatten lossless anim metadata colors base64 thumbhash exif meta";
 
 const VALUES = {
   ...Object.fromEntries(flags.split(" ").map((name) => [name, flag])),

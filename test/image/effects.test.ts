@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { tempFolder } from "../support/files.ts";
-import { expectColour, painted, photoLike, picture, solid } from "../support/pictures.ts";
+import { animation, BLUE, expectColour, painted, photoLike, picture, RED, solid } from "../support/pictures.ts";
 import { startProxy } from "../support/proxy.ts";
 
 const root = tempFolder({
@@ -12,6 +12,8 @@ const root = tempFolder({
   "logo.png": await painted(100, 100, (x) => [0, 0, 0, x < 50 ? 255 : 0])
     .png()
     .toBuffer(),
+  "moving.gif": await animation([solid(RED), solid(BLUE)], "gif"),
+  "p3.png": await solid(RED).withIccProfile("p3").png().toBuffer(),
   "photo.png": await photoLike(400, 300).png().toBuffer(),
 });
 const proxy = await startProxy({ ROOT_PATH: root });
@@ -27,6 +29,8 @@ test.each([
   ["grey.png?gamma=5", [211, 211, 211]],
   ["red.png?saturation=0", [111, 111, 111]],
   ["red.png?grayscale", [88, 88, 88]],
+  ["red.png?negate", [55, 195, 215]],
+  ["red.png?negate&grayscale", [167, 167, 167]],
   ["red.png?blur=3&sharpen=2", [200, 60, 40]],
 ])("%s gives %j, and leaves alpha alone", async (path, colour) => {
   expectColour((await get(`/${path}`)).at(0.5, 0.5), [...colour, 200], 3);
@@ -39,6 +43,25 @@ test("hue turns red towards green, or towards blue", async () => {
   ]) {
     const colour = (await get(`/red.png?hue=${degrees}`)).at(0.5, 0.5).slice(0, 3);
     expect(colour.indexOf(Math.max(...colour))).toBe(strongest);
+  }
+});
+
+test("negate inverts every frame, and a wide-gamut picture as it looks", async () => {
+  const inverted = (colour) => colour.map((level) => 255 - level);
+  for (const [page, colour] of [RED, BLUE].entries()) {
+    expectColour((await picture(proxy.get("/moving.gif?negate&w=60"), { page })).at(0.5, 0.5), inverted(colour), 3);
+  }
+  expectColour((await get("/p3.png?negate")).at(0.5, 0.5), inverted(RED), 3);
+});
+
+test("negate that is off, or has an unusable value, changes neither the picture nor its ETag", async () => {
+  for (const query of ["", "w=50&"]) {
+    const [plain, off, unusable] = await Promise.all(
+      ["", "negate=0", "negate=much"].map((more) => proxy.get(`/red.png?${query}${more}`)),
+    );
+    for (const { headers, body } of [off, unusable])
+      expect([headers.get("etag"), body]).toEqual([plain.headers.get("etag"), plain.body]);
+    expect([off.warning, unusable.warning]).toEqual([null, 'ignored negate="much": expected 1, true, 0 or false']);
   }
 });
 

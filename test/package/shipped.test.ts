@@ -39,7 +39,7 @@ test.each([
       import { createClient, toHtml, toJsx } from "image-proxy/client";
       import { createSignedClient } from "image-proxy/sign";
       const images = createSignedClient({ baseUrl: "/img", key: "k", defaults: { format: "auto" } });
-      const crop = { size: [4, 3], fit: "cover", fp: [0.2, 0.8], keep: ["icc"], quality: undefined } as const;
+      const crop = { size: [4, 3], fit: "cover", fp: [0.2, 0.8], keep: ["icc"], negate: true, quality: undefined } as const;
       toHtml(images.picture("a.jpg", { ...crop, widths: [400], formats: ["avif"], alt: "" }));
       const srcSet: string | undefined = toJsx(createClient({ baseUrl: "" }).img("a.jpg")).srcSet;
       const proxy = await createImageProxy({ ROOT_PATH: ".", ENABLE_CACHE: true });

@@ -1,5 +1,6 @@
 import { afterEach, beforeAll, expect, test } from "vitest";
 import { signUrl } from "../../src/client/sign.ts";
+import { OPTION_ROWS } from "../../src/spec/options/table.ts";
 import { startBrowser } from "../support/browser.ts";
 import { configFile, tempFolder } from "../support/files.ts";
 import { describeWith } from "../support/needs.ts";
@@ -83,6 +84,17 @@ describeWith(["chromium"], "the playground in Chromium", () => {
     await field("preset").selectOption("");
     await field("title").fill("Hello");
     await result().toMatch(/^1200×630/);
+  });
+
+  test("every control of the option table is on the page, and a toggle reaches the picture", async () => {
+    await visit({ hash: "#path=b.png&width=60" });
+    for (const [name, { control }] of OPTION_ROWS) if (control) expect(await field(name).count(), name).toBe(1);
+    await page.getByLabel("Negate").check();
+    await text("#url").toBe(`${proxy.url}/img/b.png?negate=true&width=60`);
+    expectColour(
+      (await shownPicture()).at(0.75, 0.25),
+      GREEN.map((level) => 255 - level),
+    );
   });
 
   test("copies the URL, and markup that works", async () => {

@@ -52,6 +52,11 @@ export const EFFECT_OPTIONS = {
     control: { panel: "Effects", label: "Greyscale", kind: "toggle" },
   }),
   bw: lenient(flag, { help: "The Rust image-proxy's name for `grayscale`" }),
+  negate: lenient(flag, {
+    help: "Invert the colours; alpha is kept",
+    field: true,
+    control: { panel: "Effects", label: "Negate", kind: "toggle" },
+  }),
 };
 
 function slider(label: string, min: number, max: number, step: number): Control {

@@ -30,6 +30,7 @@ export declare const OPTION_GROUPS: {
         gamma: Option<number, true>;
         grayscale: Option<boolean, true>;
         bw: Option<boolean, false>;
+        negate: Option<boolean, true>;
     };
     Output: {
         format: Option<"auto" | "avif" | "gif" | "jpeg" | "jxl" | "png" | "tiff" | "webp", false>;
