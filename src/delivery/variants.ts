@@ -1,9 +1,16 @@
 import { digest } from "../digest.ts";
 import type { RenderSettings } from "../image/settings.ts";
+import type { OutputFormat } from "../spec/formats.ts";
 import { canonical, type Spec } from "../spec/spec.ts";
 
-/** Raise this when a fix changes the picture for an unchanged URL, so that no cache keeps the wrong one. */
+/** Raising this renews every key, and so loses every stored entry. */
 const PIPELINE_VERSION = 1;
+
+/**
+ * Whether these are allowed is part of every key. A later format must not be, or its arrival would renew them all;
+ * where it is asked for or offered, the spec says so.
+ */
+const FORMATS_IN_KEYS: OutputFormat[] = ["avif", "gif", "jpeg", "jxl", "png", "tiff", "webp"];
 
 /** Describes a result apart from its source. A watermark or card style counts only for the specs that use it. */
 export class Variants {
@@ -12,7 +19,8 @@ export class Variants {
   private readonly watermarks: Map<string | undefined, string>;
 
   constructor({ encoders, allowedFormats, card, watermarks }: RenderSettings) {
-    this.common = fingerprint({ PIPELINE_VERSION, allowedFormats: allowedFormats.toSorted(), ...encoders });
+    const keyed = FORMATS_IN_KEYS.flatMap((format) => allowedFormats.filter((allowed) => allowed === format));
+    this.common = fingerprint({ PIPELINE_VERSION, allowedFormats: keyed, ...encoders });
     this.card = fingerprint(card ?? {});
     this.watermarks = new Map([...watermarks].map(([name, watermark]) => [name, fingerprint(watermark)]));
   }

@@ -11,7 +11,7 @@ export function layer({ data, width, height, channels }: Pixels, left: number, t
 }
 
 /** Starts a pipeline on one of the operator's own images. */
-export async function openOwn(image: Buffer): Promise<Sharp> {
+async function openOwn(image: Buffer): Promise<Sharp> {
   if (detectType(image) === "svg") await loadFonts();
   return sharp(image, { autoOrient: true });
 }

@@ -1,7 +1,10 @@
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
+import { Variants } from "../../src/delivery/variants.ts";
 import { sharpAvifQuality } from "../../src/image/write/avif.ts";
+import { WRITERS } from "../../src/image/write/writers.ts";
+import { normalise } from "../../src/spec/normalise.ts";
 import { bmp, svg } from "../support/containers.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { describeWith, programPath } from "../support/needs.ts";
@@ -211,4 +214,14 @@ test("an icon keeps its colours in JPEG", async () => {
       .toBuffer(),
   });
   expectColour((await picture(proxy.get("/checks.png?f=jpeg"))).pixel(8, 7), [255, 0, 0], 70);
+});
+
+test.each(Object.keys(WRITERS))("quality is in the cache key of %s just if its writer takes one", (format) => {
+  expect("quality" in normalise({ format, quality: 10 })).toBe(WRITERS[format].defaults !== undefined);
+});
+
+test("which formats are allowed is in every cache key, but the arrival of a new one is not", () => {
+  const keyWith = (...allowedFormats) => new Variants({ encoders: {}, watermarks: [], allowedFormats }).of({}, "");
+  expect(keyWith("png", "later", "jpeg")).toBe(keyWith("jpeg", "png"));
+  expect(keyWith("jpeg")).not.toBe(keyWith("jpeg", "png"));
 });

@@ -1,5 +1,5 @@
 import { needsFullChroma } from "./content.ts";
-import { openPicture } from "./libvips.ts";
+import { writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
 /** The Rust image-proxy's AVIF quality against sharp's, matched by quantizer. */
@@ -24,9 +24,9 @@ export const avifWriter: Writer = {
     const fullChroma = lossless || picture.header.graphic || needsFullChroma(picture, quality);
     const chromaSubsampling = fullChroma ? "4:4:4" : "4:2:0";
     const effort = EFFORT_BY_SPEED[settings.encoders.avifSpeed - 1];
-    return openPicture(picture, deadline)
-      .avif({ quality: sharpAvifQuality(quality), lossless, effort, chromaSubsampling })
-      .toBuffer();
+    return writeWith(picture, deadline, (image) =>
+      image.avif({ quality: sharpAvifQuality(quality), lossless, effort, chromaSubsampling }),
+    );
   },
 };
 

@@ -1,4 +1,4 @@
-import { openPicture, timingOf } from "./libvips.ts";
+import { timingOf, writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
 export const gifWriter: Writer = {
@@ -9,7 +9,5 @@ export const gifWriter: Writer = {
   animation: true,
   profile: false,
   write: (picture, _quality, { deadline }) =>
-    openPicture(picture, deadline)
-      .gif({ effort: 4, keepDuplicateFrames: true, ...timingOf(picture) })
-      .toBuffer(),
+    writeWith(picture, deadline, (image) => image.gif({ effort: 4, keepDuplicateFrames: true, ...timingOf(picture) })),
 };

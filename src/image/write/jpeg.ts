@@ -1,5 +1,5 @@
 import { isGrey, needsFullChroma } from "./content.ts";
-import { openPicture } from "./libvips.ts";
+import { writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
 export const jpegWriter: Writer = {
@@ -11,9 +11,9 @@ export const jpegWriter: Writer = {
   profile: true,
   takesPendingResize: true,
   defaults: ({ jpegQuality }) => ({ quality: jpegQuality, lossless: false }),
-  write(picture, { quality }, { deadline }) {
-    const image = openPicture(picture, deadline);
-    if (isGrey(picture)) image.toColourspace("b-w");
-    return image.jpeg({ quality, chromaSubsampling: needsFullChroma(picture, quality) ? "4:4:4" : "4:2:0" }).toBuffer();
-  },
+  write: (picture, { quality }, { deadline }) =>
+    writeWith(picture, deadline, (image) => {
+      if (isGrey(picture)) image.toColourspace("b-w");
+      return image.jpeg({ quality, chromaSubsampling: needsFullChroma(picture, quality) ? "4:4:4" : "4:2:0" });
+    }),
 };

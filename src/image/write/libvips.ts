@@ -1,23 +1,32 @@
+import { freeAfter } from "../buffers.ts";
 import type { Deadline } from "../deadline.ts";
 import { copyrightTags } from "../exif.ts";
 import { open } from "../pixels.ts";
 import { type Sharp, sharp } from "../vips.ts";
 import type { Picture } from "./writer.ts";
 
-/** Starts the pipeline that ends in one of libvips' encoders, with the metadata that is to be kept. */
-export function openPicture({ frames, pendingResize, profile, spec, header }: Picture, deadline: Deadline): Sharp {
-  const image = deadline.limit(pendingResize ?? (frames.length > 1 ? openAnimation(frames) : open(frames[0], profile)));
+/** Runs one of libvips' encoders, which `encoder` sets up, and keeps the metadata that was asked for. */
+export async function writeWith(
+  picture: Picture,
+  deadline: Deadline,
+  encoder: (image: Sharp) => Sharp,
+): Promise<Buffer> {
+  const { frames, pendingResize, profile, spec, header } = picture;
+  const strip = frames.length > 1 ? Buffer.concat(frames.map(({ data }) => data)) : undefined;
+  const image = deadline.limit(pendingResize ?? (strip ? openAnimation(strip, frames) : open(frames[0], profile)));
   if (profile) image.keepIccProfile();
   const tags = spec.keepCopyright && copyrightTags(header.exif);
-  return tags ? image.withExif({ IFD0: tags }) : image;
+  if (tags) image.withExif({ IFD0: tags });
+  const file = encoder(image).toBuffer();
+  return strip ? freeAfter(strip, file) : file;
 }
 
 export function timingOf({ frames, header }: Picture): { delay?: number[]; loop?: number } {
   return frames.length > 1 ? { delay: header.delays, loop: header.loop } : {};
 }
 
-function openAnimation(frames: Picture["frames"]): Sharp {
+function openAnimation(strip: Buffer, frames: Picture["frames"]): Sharp {
   const [{ width, height, channels }] = frames;
   const raw = { width, height: height * frames.length, channels, pageHeight: height };
-  return sharp(Buffer.concat(frames.map(({ data }) => data)), { raw, animated: true, limitInputPixels: false });
+  return sharp(strip, { raw, animated: true, limitInputPixels: false });
 }

@@ -1,5 +1,5 @@
 import { isGrey, suitsPalette } from "./content.ts";
-import { openPicture } from "./libvips.ts";
+import { writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
 export const pngWriter: Writer = {
@@ -9,11 +9,11 @@ export const pngWriter: Writer = {
   alpha: true,
   animation: false,
   profile: true,
-  write(picture, { lossless }, { settings, deadline }) {
-    const image = openPicture(picture, deadline);
-    if (isGrey(picture)) image.toColourspace("b-w");
-    const colours =
-      suitsPalette(picture) && !lossless ? { palette: true, effort: 4, dither: 0 } : { adaptiveFiltering: true };
-    return image.png({ compressionLevel: settings.encoders.pngCompressionLevel, ...colours }).toBuffer();
-  },
+  write: (picture, { lossless }, { settings, deadline }) =>
+    writeWith(picture, deadline, (image) => {
+      if (isGrey(picture)) image.toColourspace("b-w");
+      const palette = suitsPalette(picture) && !lossless;
+      const colours = palette ? { palette, effort: 4, dither: 0 } : { adaptiveFiltering: true };
+      return image.png({ compressionLevel: settings.encoders.pngCompressionLevel, ...colours });
+    }),
 };

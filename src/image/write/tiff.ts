@@ -1,4 +1,4 @@
-import { openPicture } from "./libvips.ts";
+import { writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
 export const tiffWriter: Writer = {
@@ -9,5 +9,5 @@ export const tiffWriter: Writer = {
   animation: false,
   profile: true,
   write: (picture, _quality, { deadline }) =>
-    openPicture(picture, deadline).tiff({ compression: "deflate" }).toBuffer(),
+    writeWith(picture, deadline, (image) => image.tiff({ compression: "deflate" })),
 };

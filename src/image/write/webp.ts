@@ -1,4 +1,4 @@
-import { openPicture, timingOf } from "./libvips.ts";
+import { timingOf, writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
 export const webpWriter: Writer = {
@@ -10,7 +10,7 @@ export const webpWriter: Writer = {
   profile: true,
   defaults: ({ webpQuality, webpLossless }) => ({ quality: webpQuality, lossless: webpLossless }),
   write: (picture, { quality, lossless }, { settings, deadline }) =>
-    openPicture(picture, deadline)
-      .webp({ quality, lossless, effort: settings.encoders.webpEffort, ...timingOf(picture) })
-      .toBuffer(),
+    writeWith(picture, deadline, (image) =>
+      image.webp({ quality, lossless, effort: settings.encoders.webpEffort, ...timingOf(picture) }),
+    ),
 };
