@@ -1,14 +1,6 @@
 import { defineConfig } from "vitest/config";
 
 export default defineConfig({
-  // As Bun does for `with { type: "file" }`, so that code run inside a test finds the font.
-  plugins: [
-    {
-      name: "fonts",
-      enforce: "pre",
-      load: (id) => (id.endsWith(".ttf") ? `export default ${JSON.stringify(id)}` : null),
-    },
-  ],
   test: {
     include: ["test/**/*.test.ts"],
     setupFiles: ["test/support/setup.ts"],
@@ -18,5 +10,7 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 15_000, interval: 25 } },
     maxWorkers: 2,
+    // Bun loads the source itself, as it does for users. That is quicker, and Vite knows none of its import attributes.
+    server: { deps: { external: [new RegExp(`^${RegExp.escape(import.meta.dirname)}/src/`)] } },
   },
 });

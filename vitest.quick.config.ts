@@ -15,14 +15,13 @@ export default defineConfig({
       "test/config/file.test.ts",
       "test/http/{negotiation,originals}.test.ts",
       "test/overlays/watermarks.test.ts",
-      "test/sources/folder.test.ts",
     ],
     exclude: [
       // It measures a server's process.
       "test/image/limits.test.ts",
-      // Long searches, and long lists of servers.
-      "test/image/damage.test.ts",
-      "test/dialects/{access,ipx,properties}.test.ts",
+      // Too slow for a minute.
+      "test/image/{damage,unusual}.test.ts",
+      "test/dialects/{access,ipx,mounts,properties}.test.ts",
     ],
   },
 });

@@ -15,8 +15,8 @@ afterEach(() => {
   PIPELINE.steps = STEPS;
 });
 
-function render(type, file, spec, cache = {}) {
-  const input = { type, size: file.length, read: async () => file, shared: true, ...cache };
+function render(type, file, spec, more = {}) {
+  const input = { type, size: file.length, read: async () => file, shared: true, ...more };
   return renderer.render(input, spec, new Deadline(new AbortController().signal, performance.now() + 60_000));
 }
 
@@ -44,7 +44,7 @@ test("a step's input is freed as soon as the next step has its own", async () =>
   );
 });
 
-test("an animation holds one copy of each frame, and none of the strip that they were decoded in", async () => {
+test("an animation's steps hold one copy of each frame, and free the strip that they were decoded in", async () => {
   const gif = await animation(
     [RED, GREEN, RED].map((colour) => solid(colour, 300, 200)),
     "gif",
@@ -62,6 +62,21 @@ test("pixels that the cache holds outlive the render, and serve the next", async
   expectQuadrants(await decode((await render("png", Buffer.alloc(0), { width: 300 }, { decoded })).body));
   decoded.letGo();
   expect(seen.alive()).toEqual([]);
+});
+
+test("pixels that the cache drops during a render last until that render ends", async () => {
+  let decoded;
+  await render("png", png, { format: "png", flip: true }, { keep: (offered) => (decoded = offered.hold()) });
+  const rendering = render("png", Buffer.alloc(0), { width: 300 }, { decoded });
+  decoded.letGo();
+  expectQuadrants(await decode((await rendering).body));
+  expect(decoded.pixels.data.buffer.detached).toBe(true);
+});
+
+test.each([false, true])("a source's bytes are freed at the end, unless they are shared (%s)", async (shared) => {
+  const file = await quadrants().png({ compressionLevel: 0 }).toBuffer();
+  await render("png", file, { width: 60 }, { shared });
+  expect(file.buffer.detached).toBe(!shared);
 });
 
 test("pixels that the cache turns down are freed like any others", async () => {

@@ -63,7 +63,11 @@ describe.each(RELEASES)("release %s", (release) => {
   });
 
   test("its settings keep their names and defaults, and take the same values", async () => {
-    expect(await settingsInForce({})).toMatchObject(record.defaults);
+    const { ALLOWED_OUTPUT_FORMATS: formats, ...defaults } = record.defaults;
+    const now = await settingsInForce({});
+    expect(now).toMatchObject(defaults);
+    // Its default is every format, and those may grow.
+    expect(now.ALLOWED_OUTPUT_FORMATS.split(",")).toEqual(expect.arrayContaining(formats.split(",")));
     expect(await settingsInForce(record.settings.given)).toMatchObject(record.settings.inForce);
   });
 
