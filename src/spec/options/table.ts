@@ -35,10 +35,10 @@ export const OPTION_ROWS = Object.entries(OPTIONS) as [OptionName, Option<unknow
 
 /** The part of a spec that each option settles by itself. */
 export function fieldsOf(options: Options): OptionFields & DerivedFields {
-  const fields = OPTION_ROWS.map(([name, { field, toSpec }]) => {
-    const value = options[name];
-    if (value === undefined) return undefined;
-    return field ? { [name]: value } : toSpec?.(value);
-  });
-  return Object.assign({}, ...fields);
+  const fields = {};
+  for (const [name, value] of Object.entries(options)) {
+    const { field, toSpec }: Option<unknown> = OPTIONS[name as OptionName];
+    if (value !== undefined) Object.assign(fields, field ? { [name]: value } : toSpec?.(value));
+  }
+  return fields;
 }
