@@ -22,8 +22,8 @@ export class ByteBudget {
   }
 
   /**
-   * Like `take`, but first waits for up to `longestWaitMs` until half of the limit has room. A burst of large images then
-   * takes turns, and the other half is left for the renders that finished downloads turn into.
+   * Like `take`, but first waits for up to `longestWaitMs` until half of the limit has room. A burst of large images
+   * then takes turns, and the other half is left for the renders that finished downloads turn into.
    */
   async takeInTurn(bytes: number, longestWaitMs: number): Promise<void> {
     const hasRoom = (): boolean => this.used === 0 || this.used + bytes <= this.limit / 2;

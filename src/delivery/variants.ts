@@ -19,7 +19,7 @@ export class Variants {
   private readonly watermarks: Map<string | undefined, string>;
 
   constructor({ encoders, allowedFormats, card, watermarks }: RenderSettings) {
-    const keyed = FORMATS_IN_KEYS.flatMap((format) => allowedFormats.filter((allowed) => allowed === format));
+    const keyed = allowedFormats.filter((format) => FORMATS_IN_KEYS.includes(format)).sort();
     this.common = fingerprint({ PIPELINE_VERSION, allowedFormats: keyed, ...encoders });
     this.card = fingerprint(card ?? {});
     this.watermarks = new Map([...watermarks].map(([name, watermark]) => [name, fingerprint(watermark)]));

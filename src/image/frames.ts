@@ -32,8 +32,8 @@ export class Frames implements Disposable {
   }
 
   /** What the first frame's pixels belong to. */
-  get memory(): SharedPixels | undefined {
-    return this.held[0]?.memory;
+  get memory(): SharedPixels {
+    return this.held[0]?.memory as SharedPixels;
   }
 
   keepFirstOnly(): void {

@@ -90,7 +90,7 @@ export class SourceImage implements Disposable {
   }
 
   /** The conversion of a kept picture to sRGB is kept in its place, so that further sizes need none. */
-  converted(from: SharedPixels | undefined, pixels: Pixels): SharedPixels {
+  converted(from: SharedPixels, pixels: Pixels): SharedPixels {
     return from instanceof Decoded
       ? this.kept(new Decoded(from.header, pixels, from.kernel, true))
       : new SharedPixels(pixels);

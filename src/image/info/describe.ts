@@ -18,6 +18,7 @@ const PLACEHOLDER_SIDE = 32;
 export async function describe(source: SourceImage, spec: Spec, tools: RenderTools): Promise<object> {
   const wants = (key: InfoKey): boolean => spec.info?.includes(key) ?? false;
   const answer: Partial<Record<InfoKey, unknown>> = {};
+  // A file that its reader refuses gets no answer, even one that needs only its tags.
   await source.header();
   if (wants("metadata")) answer.metadata = await metadataAnswer(source, tools);
   if (wants("colors") || wants("thumbhash")) {
