@@ -27,8 +27,8 @@ export class Renderer {
 
   constructor(private readonly settings: RenderSettings) {}
 
-  async render(input: RenderInput, spec: Spec, deadline: Deadline): Promise<Rendered> {
-    const tools = { settings: this.settings, srgb: this.srgb, codecs: this.codecs, deadline };
+  async render(input: RenderInput, spec: Spec, deadline: Deadline, refining = false): Promise<Rendered> {
+    const tools = { settings: this.settings, srgb: this.srgb, codecs: this.codecs, deadline, refining };
     using source = new SourceImage(input, tools);
     const partial = await source.partlyReadableKind();
     const converts = (spec.format ?? input.type) !== input.type || spec.firstFrame || demandsRaster(spec);

@@ -12,7 +12,8 @@ export async function encode(picture: Picture, maxBytes: number | undefined, too
   const defaults = writer.defaults?.(tools.settings.encoders);
   const quality = spec.quality ?? defaults?.quality ?? BEST_QUALITY;
   const lossless = spec.lossless ?? (spec.quality === undefined && defaults?.lossless === true);
-  const first = await writer.write(picture, { quality, lossless }, tools);
+  const write = (tools.refining && writer.refine) || writer.write;
+  const first = await write(picture, { quality, lossless }, tools);
   if (!maxBytes || first.length <= maxBytes) return first;
 
   let best: Buffer | undefined;
@@ -20,7 +21,7 @@ export async function encode(picture: Picture, maxBytes: number | undefined, too
   const mostTries = defaults && !spec.lossless ? MOST_TRIES : 0;
   for (let low = 1, high = quality - 1, tries = 0; low <= high && tries < mostTries; tries++) {
     const middle = (low + high) >> 1;
-    const attempt = await writer.write(picture, { quality: middle, lossless: false }, tools);
+    const attempt = await write(picture, { quality: middle, lossless: false }, tools);
     smallest = Math.min(smallest, attempt.length);
     if (attempt.length <= maxBytes) [best, low] = [attempt, middle + 1];
     else high = middle - 1;

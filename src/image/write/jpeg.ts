@@ -1,5 +1,6 @@
 import { isGrey, needsFullChroma } from "./content.ts";
 import { writeWith } from "./libvips.ts";
+import { refineJpeg } from "./refined-jpeg.ts";
 import type { Writer } from "./writer.ts";
 
 export const jpegWriter: Writer = {
@@ -16,4 +17,5 @@ export const jpegWriter: Writer = {
       if (isGrey(picture)) image.toColourspace("b-w");
       return image.jpeg({ quality, chromaSubsampling: needsFullChroma(picture, quality) ? "4:4:4" : "4:2:0" });
     }),
+  refine: refineJpeg,
 };

@@ -26,6 +26,8 @@ export interface Writer {
   /** The server's defaults, for a format that has a quality. */
   defaults?(encoders: EncoderSettings): Quality;
   write(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;
+  /** Writes the same look in fewer bytes, at many times the cost. */
+  refine?(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;
 }
 
 export interface Quality {
@@ -50,4 +52,6 @@ export interface WriteTools {
   settings: { encoders: EncoderSettings };
   codecs: CodecPool;
   deadline: Deadline;
+  /** Nobody is waiting, so a small file matters more than a quick one. */
+  refining?: boolean;
 }
