@@ -1,21 +1,30 @@
 import { join } from "node:path";
-import { alternate, download, drive, quantile, type Sample } from "./load.ts";
+import { alternate, download, drive, type Sample } from "./load.ts";
+import type { Photos } from "./photos.ts";
 import type { Judge, Look } from "./quality.ts";
-import type { Comparison } from "./report.ts";
-import { type Server, startIpx, startOurs, sum } from "./servers.ts";
+import type { PhotoResult, RenderComparison, Targets } from "./report.ts";
+import { type Server, startIpx, startOurs } from "./servers.ts";
 
-export interface Setup {
-  folder: string;
-  photos: string[];
+export interface Setup extends Photos {
   rounds: number;
   judge: Judge;
 }
 
 type PathOf = (photo: string) => string;
 
+/** What one server is asked for each photo. */
+interface Side {
+  server: Server;
+  /** Asked for first, from an empty cache, and not measured. */
+  before?: PathOf;
+  paths: PathOf[];
+  caches?: boolean;
+}
+
 const WIDTHS = [1600, 1200, 828, 640, 384];
 const THUMBNAILS = [400, 390, 380, 370, 360, 350, 340, 330];
-/** ipx uses the same JPEG and WebP encoders, so our default qualities give it the same look. */
+const CACHE_ON = { ENABLE_CACHE: "true" };
+/** ipx has the same JPEG tables and WebP encoder, so our default qualities give it the same look. */
 const QUALITY = { jpeg: 75, webp: 80 };
 
 /** A query that neither side has seen makes every URL distinct. It is not `v`, which would also change our cache key. */
@@ -28,162 +37,113 @@ const ipxPath =
   (modifiers: string): PathOf =>
   (photo) =>
     `/autoorient,${modifiers}/${encodeURIComponent(photo)}?${fresh()}`;
+const ourWidth = (width: number): PathOf => ourPath(`w=${width}&format=jpeg`);
+const ipxWidth = (width: number): PathOf => ipxPath(`w_${width},f_jpeg,q_${QUALITY.jpeg}`);
 
-/** Requests each photo's paths in the given order, so that kept pixels count where they would. */
-async function lookOf(server: Server, paths: PathOf[], { folder, photos, judge }: Setup, skip = 0): Promise<Look> {
+async function prepare({ server, before, caches }: Side, photo: string): Promise<void> {
+  if (caches) await server.purge();
+  if (before) await download(server.url + before(photo));
+}
+
+/** The paths are asked for as they are when measured, so that kept pixels count where they would. */
+async function lookOf(side: Side, photo: string, { folder, judge }: Setup): Promise<Look> {
+  await prepare(side, photo);
   const results: { source: string; body: Buffer }[] = [];
-  for (const photo of photos) {
-    for (const [index, pathOf] of paths.entries()) {
-      const body = await download(server.url + pathOf(photo));
-      if (index >= skip) results.push({ source: join(folder, photo), body });
-    }
+  for (const pathOf of side.paths) {
+    results.push({ source: join(folder, photo), body: await download(side.server.url + pathOf(photo)) });
   }
   return judge.look(results);
 }
 
-function sides(
-  ours: Server,
-  peer: Server,
-  samples: [Sample, Sample],
-  looks: [Look, Look],
-): Pick<Comparison, "ours" | "peer"> {
-  return {
-    ours: { ...samples[0], ...looks[0], peakMegabytes: ours.megabytes("VmHWM") },
-    peer: { ...samples[1], ...looks[1], peakMegabytes: peer.megabytes("VmHWM") },
+/** One client, since two that ask for one photo would share our render. */
+function roundOf(side: Side, photo: string, repeats: number): () => Promise<Sample> {
+  return async (): Promise<Sample> => {
+    await prepare(side, photo);
+    const paths = Array.from({ length: repeats }, () => side.paths.map((pathOf) => pathOf(photo)));
+    return drive(side.server, paths, 1);
   };
+}
+
+/** Measures photo by photo. Scoring them all first also warms both servers up. */
+async function compare(
+  ours: Side,
+  peerFor: (photo: string, ourLook: Look) => Side | Promise<Side>,
+  setup: Setup,
+  repeats = 1,
+): Promise<PhotoResult[]> {
+  const scored: { photo: string; peer: Side; looks: [Look, Look] }[] = [];
+  for (const photo of setup.kinds.keys()) {
+    const ourLook = await lookOf(ours, photo, setup);
+    const peer = await peerFor(photo, ourLook);
+    scored.push({ photo, peer, looks: [ourLook, await lookOf(peer, photo, setup)] });
+  }
+  const results: PhotoResult[] = [];
+  for (const { photo, peer, looks } of scored) {
+    const samples = await alternate(setup.rounds, roundOf(ours, photo, repeats), roundOf(peer, photo, repeats), false);
+    const kind = setup.kinds.get(photo);
+    results.push({ photo, kind, ours: { ...samples[0], ...looks[0] }, peer: { ...samples[1], ...looks[1] } });
+  }
+  return results;
+}
+
+function comparison(work: string, targets: Targets, results: PhotoResult[], ...servers: Server[]): RenderComparison {
+  return { work, targets, results, peakMegabytes: servers.map((server) => server.megabytes("VmHWM")) };
 }
 
 export async function cold(
   format: "jpeg" | "webp" | "avif",
   size: number,
-  target: number,
+  targets: Targets,
   setup: Setup,
-): Promise<Comparison> {
+): Promise<RenderComparison> {
   await using ours = await startOurs(setup.folder);
   await using ipx = await startIpx(setup.folder);
-  const our = ourPath(`size=${size}&format=${format}`);
-  const theirs = (quality: number): PathOf => ipxPath(`s_${size}x${size},fit_inside,f_${format},q_${quality}`);
-  const ourLook = await lookOf(ours, [our], setup);
-  const lookAt = (quality: number): Promise<Look> => lookOf(ipx, [theirs(quality)], setup);
-  const [quality, ipxLook] =
-    format === "avif" ? await matchLook(ourLook, lookAt) : [QUALITY[format], await lookAt(QUALITY[format])];
-
-  const repeats = format === "avif" ? 1 : 4;
-  const round = (server: Server, pathOf: PathOf) => (): Promise<Sample> =>
-    drive(server, Array.from({ length: repeats }, () => setup.photos.map((photo) => [pathOf(photo)])).flat());
-  const samples = await alternate(setup.rounds, round(ours, our), round(ipx, theirs(quality)), format !== "avif");
+  const our = { server: ours, paths: [ourPath(`size=${size}&format=${format}`)] };
+  const theirs = (quality: number): Side => ({
+    server: ipx,
+    paths: [ipxPath(`s_${size}x${size},fit_inside,f_${format},q_${quality}`)],
+  });
+  const results =
+    format === "avif"
+      ? await compare(our, (photo, look) => matchLook(look, theirs, photo, setup), setup)
+      : await compare(our, () => theirs(QUALITY[format]), setup, 4);
   const name = { jpeg: "JPEG", webp: "WebP", avif: "AVIF" }[format];
-  return {
-    work: `Cold ${name}, size=${size}`,
-    peerName: `ipx, q ${quality}`,
-    target,
-    ...sides(ours, ipx, samples, [ourLook, ipxLook]),
-  };
+  return comparison(`Cold ${name}, ${size} px`, targets, results, ours, ipx);
 }
 
 /** The AVIF encoders run at different efforts, so the peer's quality is searched for. */
-async function matchLook(wanted: Look, lookAt: (quality: number) => Promise<Look>): Promise<[number, Look]> {
-  const tried: [number, Look][] = [];
-  for (let low = 45, high = 65; low <= high; ) {
+async function matchLook(wanted: Look, sideAt: (quality: number) => Side, photo: string, setup: Setup): Promise<Side> {
+  let best = { quality: 0, distance: Infinity };
+  for (let low = 50, high = 64; low <= high; ) {
     const quality = (low + high) >> 1;
-    const look = await lookAt(quality);
-    tried.push([quality, look]);
-    if (look.score > wanted.score) low = quality + 1;
+    const excess = (await lookOf(sideAt(quality), photo, setup)).score - wanted.score;
+    if (Math.abs(excess) < best.distance) best = { quality, distance: Math.abs(excess) };
+    if (excess > 0) low = quality + 1;
     else high = quality - 1;
   }
-  const distance = ([, look]: [number, Look]): number => Math.abs(look.score - wanted.score);
-  return tried.sort((a, b) => distance(a) - distance(b))[0] as [number, Look];
+  return sideAt(best.quality);
 }
 
-const ourWidths = (widths: number[]): PathOf[] => widths.map((width) => ourPath(`w=${width}&format=jpeg`));
-const ipxWidths = (widths: number[]): PathOf[] => widths.map((width) => ipxPath(`w_${width},f_jpeg,q_${QUALITY.jpeg}`));
-
-function fromEmptyCache(server: Server, paths: PathOf[], { photos }: Setup, purges: boolean): () => Promise<Sample> {
-  return async (): Promise<Sample> => {
-    if (purges) await server.purge();
-    return drive(
-      server,
-      photos.map((photo) => paths.map((pathOf) => pathOf(photo))),
-    );
-  };
-}
-
-export async function largestFirst(setup: Setup): Promise<Comparison> {
-  await using ours = await startOurs(setup.folder, { ENABLE_CACHE: "true" });
+export async function largestFirst(targets: Targets, setup: Setup): Promise<RenderComparison> {
+  await using ours = await startOurs(setup.folder, CACHE_ON);
   await using ipx = await startIpx(setup.folder);
-  const [our, theirs] = [ourWidths(WIDTHS), ipxWidths(WIDTHS)];
-  const looks: [Look, Look] = [await lookOf(ours, our, setup), await lookOf(ipx, theirs, setup)];
-  const samples = await alternate(
-    setup.rounds,
-    fromEmptyCache(ours, our, setup, true),
-    fromEmptyCache(ipx, theirs, setup, false),
-    false,
-  );
-  return {
-    work: "Five JPEG widths, largest first, cache on",
-    peerName: "ipx",
-    target: 2,
-    ...sides(ours, ipx, samples, looks),
-  };
+  const our = { server: ours, paths: WIDTHS.map(ourWidth), caches: true };
+  const results = await compare(our, () => ({ server: ipx, paths: WIDTHS.map(ipxWidth) }), setup);
+  return comparison("Five JPEG widths, cache on", targets, results, ours, ipx);
 }
 
-export async function smallestFirst(setup: Setup): Promise<Comparison> {
-  await using caching = await startOurs(setup.folder, { ENABLE_CACHE: "true" });
+export async function smallestFirst(targets: Targets, setup: Setup): Promise<RenderComparison> {
+  await using caching = await startOurs(setup.folder, CACHE_ON);
   await using plain = await startOurs(setup.folder);
-  const paths = ourWidths(WIDTHS.toReversed());
-  const looks: [Look, Look] = [await lookOf(caching, paths, setup), await lookOf(plain, paths, setup)];
-  const samples = await alternate(
-    setup.rounds,
-    fromEmptyCache(caching, paths, setup, true),
-    fromEmptyCache(plain, paths, setup, true),
-    false,
-  );
-  return {
-    work: "The same, smallest first",
-    peerName: "ourselves, cache off",
-    target: 1,
-    ...sides(caching, plain, samples, looks),
-  };
+  const paths = WIDTHS.toReversed().map(ourWidth);
+  const results = await compare({ server: caching, paths, caches: true }, () => ({ server: plain, paths }), setup);
+  return comparison("The same, smallest first, against our cache off", targets, results, caching, plain);
 }
 
-export async function newThumbnail(setup: Setup): Promise<Comparison> {
-  await using ours = await startOurs(setup.folder, { ENABLE_CACHE: "true" });
+export async function newThumbnail(targets: Targets, setup: Setup): Promise<RenderComparison> {
+  await using ours = await startOurs(setup.folder, CACHE_ON);
   await using ipx = await startIpx(setup.folder);
-  const widths = [1600, ...THUMBNAILS];
-  const [our, theirs] = [ourWidths(widths), ipxWidths(widths)];
-  const looks: [Look, Look] = [
-    await lookOf(ours, our.slice(0, 2), setup, 1),
-    await lookOf(ipx, theirs.slice(0, 2), setup, 1),
-  ];
-
-  // The large render comes first and is not measured.
-  const round =
-    (server: Server, [large, ...small]: PathOf[]) =>
-    async (): Promise<Sample> => {
-      if (server === ours) await server.purge();
-      const samples: Sample[] = [];
-      for (const photo of setup.photos) {
-        await download(server.url + large?.(photo));
-        samples.push(
-          await drive(
-            server,
-            small.map((pathOf) => [pathOf(photo)]),
-          ),
-        );
-      }
-      const all = (field: keyof Sample): number[] => samples.map((sample) => sample[field]);
-      return {
-        cpuMs: sum(all("cpuMs")) / samples.length,
-        perSecond: samples.length / sum(all("perSecond").map((rate) => 1 / rate)),
-        p50Ms: quantile(all("p50Ms"), 0.5),
-        p99Ms: Math.max(...all("p99Ms")),
-      };
-    };
-  const samples = await alternate(setup.rounds, round(ours, our), round(ipx, theirs), false);
-  return {
-    work: "A new thumbnail after a 1600 px render",
-    peerName: "ipx",
-    target: 8,
-    ...sides(ours, ipx, samples, looks),
-  };
+  const our = { server: ours, before: ourWidth(1600), paths: THUMBNAILS.map(ourWidth), caches: true };
+  const results = await compare(our, () => ({ server: ipx, paths: THUMBNAILS.map(ipxWidth) }), setup);
+  return comparison("A new thumbnail after a 1600 px render", targets, results, ours, ipx);
 }

@@ -1,3 +1,4 @@
+import { dlopen } from "bun:ffi";
 import {
   chmodSync,
   mkdirSync,
@@ -14,7 +15,12 @@ import { join } from "node:path";
 
 export const PROJECT = join(import.meta.dir, "..");
 export const ADMIN_TOKEN = "bench";
-const TICKS_PER_MS = 0.1;
+const BUILT_BINARY = join(PROJECT, "dist/image-proxy");
+
+const { symbols: libc } = dlopen("libc.so.6", {
+  clock_getcpuclockid: { args: ["i32", "ptr"], returns: "i32" },
+  clock_gettime: { args: ["i32", "ptr"], returns: "i32" },
+});
 
 /** A server process on loopback, measured from outside through /proc. */
 export class Server implements AsyncDisposable {
@@ -41,11 +47,7 @@ export class Server implements AsyncDisposable {
 
   /** User and system time of the process and its workers. */
   cpuMs(): number {
-    const ticks = this.processes().map((pid) => {
-      const fields = statusFields(pid);
-      return Number(fields[11]) + Number(fields[12]);
-    });
-    return sum(ticks) / TICKS_PER_MS;
+    return sum(this.processes().map(cpuMsOf));
   }
 
   /** Resident memory, now (`VmRSS`) or at its highest (`VmHWM`), plus the memory files that it leaves out. */
@@ -86,6 +88,14 @@ export class Server implements AsyncDisposable {
     this.family ??= [pid, ...readdirSync("/proc").filter(isChild).map(Number)];
     return this.family;
   }
+}
+
+/** From the process's CPU clock. /proc counts in steps of 10 ms, which is more than a thumbnail takes. */
+function cpuMsOf(pid: number): number {
+  const [clock, time] = [new Int32Array(1), new BigInt64Array(2)];
+  if (libc.clock_getcpuclockid(pid, clock) || libc.clock_gettime(clock[0] ?? 0, time))
+    throw new Error("a server ended");
+  return Number(time[0]) * 1000 + Number(time[1]) / 1e6;
 }
 
 /** Our binary holds libvips in one, and Bun holds very large bodies in others. */
@@ -138,7 +148,7 @@ export function startOurs(root: string, settings: Record<string, string> = {}): 
   const port = freePort();
   const all = { BIND_ADDRESS: `127.0.0.1:${port}`, ROOT_PATH: root, LOG_LEVEL: "warn", ADMIN_TOKEN, ...settings };
   const env = Object.fromEntries(Object.entries(all).map(([name, value]) => [`IMAGE_PROXY_${name}`, value]));
-  return Server.start(port, [join(PROJECT, "dist/image-proxy")], env);
+  return Server.start(port, [process.env.BENCH_BINARY ?? BUILT_BINARY], env);
 }
 
 /** ipx's own server, under Node, as its users run it. */

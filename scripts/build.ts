@@ -6,6 +6,7 @@ import { type Target, targetNamed, withToolchain } from "./build-targets.ts";
 import { licenceNotices } from "./licences.ts";
 
 const USAGE = "Usage: npm run build -- [--target linux-x64|linux-arm64] [--outfile FILE]";
+const ENTRY_POINTS = ["main.ts", "image/workers/worker.ts", "image/kernel/worker/main.ts"];
 const root = join(import.meta.dir, "..");
 
 function readArguments(): { target: Target; outfile: string } {
@@ -18,7 +19,7 @@ function readArguments(): { target: Target; outfile: string } {
 async function build(target: Target, outfile: string): Promise<void> {
   await withToolchain(target, root, async ({ packages, runtime }) => {
     const { metafile } = await Bun.build({
-      entrypoints: [join(root, "src/main.ts"), join(root, "src/image/workers/worker.ts")],
+      entrypoints: ENTRY_POINTS.map((path) => join(root, "src", path)),
       root: join(root, "src"),
       plugins: [embedSharp(target.name, packages), embedSquoosh],
       loader: { ".wasm": "file" },

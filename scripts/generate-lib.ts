@@ -1,11 +1,12 @@
-// Writes lib/: the JavaScript and declarations that are shipped. It is committed, so that no way of installing has to
+// Writes lib/: the JavaScript, declarations and SIMD kernel that are shipped. It is committed, so that no way of installing has to
 // run a build. With --check it writes nothing, and fails if lib/ is out of date.
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { SETTINGS } from "../src/config/settings.ts";
+import { compileKernel } from "./compile-kernel.ts";
 
-type Files = Map<string, string>;
+type Files = Map<string, string | Uint8Array>;
 
 const root = join(import.meta.dir, "..");
 const lib = join(root, "lib");
@@ -50,7 +51,9 @@ function declarations(): Files {
 function present(): Files {
   const entries = existsSync(lib) ? readdirSync(lib, { recursive: true, withFileTypes: true }) : [];
   const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
-  return new Map(paths.map((path) => [relative(lib, path), readFileSync(path, "utf8").replaceAll("\r\n", "\n")]));
+  const read = (path: string): string | Uint8Array =>
+    path.endsWith(".wasm") ? new Uint8Array(readFileSync(path)) : readFileSync(path, "utf8").replaceAll("\r\n", "\n");
+  return new Map(paths.map((path) => [relative(lib, path), read(path)]));
 }
 
 // The bundler names each module in a comment, relative to the working folder.
@@ -59,10 +62,13 @@ const wanted: Files = new Map([
   ["client.js", await bundle("client/index.ts", { target: "browser" })],
   ["sign.js", await bundle("client/sign.ts", { target: "node" })],
   ["playground.js", await bundle("playground/browser/main.ts", { target: "browser", minify: true })],
+  ["kernel.wasm", await compileKernel()],
   ...declarations(),
 ]);
 const found = present();
-const stale = [...new Set([...wanted.keys(), ...found.keys()])].filter((name) => wanted.get(name) !== found.get(name));
+const stale = [...new Set([...wanted.keys(), ...found.keys()])].filter(
+  (name) => !Bun.deepEquals(wanted.get(name), found.get(name)),
+);
 
 if (!process.argv.includes("--check")) {
   for (const name of stale) {

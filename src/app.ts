@@ -40,7 +40,10 @@ export async function createApp(config: Config): Promise<App> {
 
   const routes = await buildRoutes(config, rendering, root);
   const cache = await buildCache(config, metrics, log);
-  const renderer = new Renderer(rendering);
+  const renderer = new Renderer(rendering, (outcome, cause) => {
+    metrics.kernelTasks.inc({ outcome });
+    if (cause) log.write("error", "the kernel failed", { cause });
+  });
   const delivery = buildDelivery(settings, renderer, cache, metrics, log);
   const signedMounts = (settings.DIALECTS ?? [])
     .filter(({ name }) => name === "imgproxy")

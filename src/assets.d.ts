@@ -12,3 +12,8 @@ declare module "*/lib/playground.js" {
   const text: string;
   export default text;
 }
+
+declare module "*/lib/kernel.wasm" {
+  const path: string;
+  export default path;
+}

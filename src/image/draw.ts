@@ -2,23 +2,18 @@ import { forSource } from "../spec/geometry/region.ts";
 import { type Size, sameSize } from "../spec/shapes.ts";
 import type { Spec } from "../spec/spec.ts";
 import type { Deadline } from "./deadline.ts";
-import { planDecode } from "./decode-plan.ts";
+import { type DecodePlan, planDecode } from "./decode-plan.ts";
+import { foresee, halvesChroma } from "./fast-path.ts";
 import { Frames } from "./frames.ts";
 import { PIPELINE } from "./pipeline.ts";
-import { open, toPixels } from "./pixels.ts";
-import type { RenderSettings } from "./settings.ts";
+import { open, type Raster, toPixels } from "./pixels.ts";
 import { SharedPixels } from "./shared-pixels.ts";
 import type { SourceImage } from "./source-image.ts";
 import { contextOf } from "./step-context.ts";
-import { resize } from "./steps/resize.ts";
-import type { Pass, Step, StepContext } from "./steps/step.ts";
+import type { Pass, RenderTools, Step, StepContext } from "./steps/step.ts";
 import { toSrgb } from "./steps/to-srgb.ts";
-import type { Picture, WriteTools } from "./write/writer.ts";
+import type { Picture } from "./write/writer.ts";
 import { WRITERS } from "./write/writers.ts";
-
-export interface RenderTools extends WriteTools {
-  settings: RenderSettings;
-}
 
 /** A picture that is ready for its writer. Disposing of it frees its frames. */
 export interface Drawing extends Picture, Disposable {
@@ -32,34 +27,47 @@ interface Work {
   pass: Pass;
 }
 
+/** A source that has been decoded for a spec. Disposing of it lets go of the pixels. */
+export interface DecodedFor extends Disposable {
+  spec: Spec;
+  plan: DecodePlan;
+  decoded: SharedPixels<Raster>;
+  /** Where the fast path may be open. */
+  foreseen?: StepContext;
+}
+
 /** Takes a source through the pipeline. */
-export async function draw(source: SourceImage, asked: Spec, { settings, deadline }: RenderTools): Promise<Drawing> {
+export async function draw(source: SourceImage, spec: Spec, tools: RenderTools): Promise<Drawing> {
+  using start = await decodeFor(source, spec, tools);
+  return await drawFrom(start, source, tools);
+}
+
+export async function decodeFor(source: SourceImage, asked: Spec, tools: RenderTools): Promise<DecodedFor> {
   const header = await source.header();
   // A vector has no size of its own to stay within.
   const spec = { ...forSource(header, asked, header.orientation), ...(header.vectorSize && { enlarge: true }) };
-  const plan = planDecode(header, spec, settings.limits);
+  const plan = planDecode(header, spec, tools.settings.limits);
+  const foreseen = await foresee(header, spec, plan, tools);
+  const held = new DisposableStack();
+  const decoded = held.use(await source.decode({ ...plan.request, halfChroma: foreseen && halvesChroma(foreseen) }));
+  return { spec, plan, decoded, foreseen, [Symbol.dispose]: () => held.dispose() };
+}
 
+/** Runs the crops and the steps. It disposes of `start` as soon as the frames have taken over. */
+export async function drawFrom(start: DecodedFor, source: SourceImage, tools: RenderTools): Promise<Drawing> {
+  const { spec, plan, decoded } = start;
+  const header = await source.header();
   using cleanUp = new DisposableStack();
-  const frames = cleanUp.use(new Frames(await source.decode(plan.request), plan.request.frames));
-  const regionSize = plan.regionSize ?? (await runCrops(frames, spec, deadline));
-  const context = await contextOf({ header, frames, regionSize }, spec, settings);
+  const frames = cleanUp.use(new Frames(await source.asPixels(decoded, plan.request), plan.request.frames));
+  start[Symbol.dispose]();
+  const regionSize = plan.regionSize ?? (await runCrops(frames, spec, tools.deadline));
+  const context = await contextOf({ header, regionSize, decodedSize: frames.size, frames }, spec, tools);
   const { format, layout, keptProfile } = context;
   if (!WRITERS[format].animation) frames.keepFirstOnly();
 
-  const work = await workFor(context);
-  const pendingResize = resizeForWriter(work, context)?.(frames.first);
-  const changed = pendingResize !== undefined || (await runSteps(work, frames, source, deadline));
+  const changed = await runSteps(await workFor(context), frames, source, tools.deadline);
   const whole = sameSize(layout.output, header) && sameSize(regionSize, header) && frames.count === header.frames;
-
-  const picture = {
-    frames: frames.all,
-    pendingResize,
-    size: layout.output,
-    format,
-    spec,
-    header,
-    profile: keptProfile,
-  };
+  const picture = { frames: frames.all, size: layout.output, format, spec, header, profile: keptProfile };
   const held = cleanUp.move();
   return { ...picture, unchanged: whole && !changed, [Symbol.dispose]: () => held.dispose() };
 }
@@ -81,21 +89,15 @@ async function workFor(context: StepContext): Promise<Work[]> {
   return work;
 }
 
-/** The fast path: where a resize is all the work, some writers run it in one pass with their encoder. */
-function resizeForWriter([first, ...others]: Work[], { format, spec, keptProfile }: StepContext): Pass | undefined {
-  const writesOnce = WRITERS[format].takesPendingResize && !spec.maxBytes && !keptProfile;
-  return writesOnce && first?.step === resize && others.length === 0 ? first.pass : undefined;
-}
-
 /** Says whether the picture now looks different, which a conversion to sRGB alone does not make it. */
 async function runSteps(work: Work[], frames: Frames, source: SourceImage, deadline: Deadline): Promise<boolean> {
   let changed = false;
   for (const { step, pass } of work) {
     const converts = step === toSrgb;
     const replaced = await frames.replace(async (frame) => {
-      const pipeline = pass(frame);
-      if (!pipeline) return undefined;
-      const pixels = await toPixels(deadline.limit(pipeline));
+      const made = await pass(frame);
+      if (!made) return undefined;
+      const pixels = "channels" in made ? made : await toPixels(deadline.limit(made));
       return converts ? source.converted(frames.memory, pixels) : new SharedPixels(pixels);
     });
     changed ||= replaced && !converts;

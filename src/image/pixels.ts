@@ -1,6 +1,7 @@
 import type { Kernel } from "../spec/fields.ts";
 import type { Orientation } from "../spec/geometry/orientation.ts";
 import type { Colour, Size } from "../spec/shapes.ts";
+import type { Planes } from "./kernel/task.ts";
 import { wrapInTiff } from "./tiff-wrapper.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
@@ -9,6 +10,9 @@ export interface Pixels extends Size {
   data: Buffer;
   channels: 3 | 4;
 }
+
+/** What a reader gives. Only the kernel reads planes, so they become pixels before any step. */
+export type Raster = Pixels | Planes;
 
 export const WHITE: Colour = [255, 255, 255, 255];
 export const TRANSPARENT: Colour = [0, 0, 0, 0];

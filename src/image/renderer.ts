@@ -1,13 +1,16 @@
 import type { BodyType, ImageType } from "../spec/formats.ts";
 import { asksForChange, demandsRaster, type Spec } from "../spec/spec.ts";
-import { SrgbProfiles } from "./colour/srgb.ts";
+import { KnownProfiles } from "./colour/known-profiles.ts";
 import type { Deadline } from "./deadline.ts";
-import { type Drawing, draw, type RenderTools } from "./draw.ts";
+import { type Drawing, decodeFor, drawFrom } from "./draw.ts";
+import { writeAtOnce } from "./fast-path.ts";
 import { describe } from "./info/describe.ts";
+import { type KernelObserver, SimdKernel } from "./kernel/kernel.ts";
 import { READERS } from "./read/readers.ts";
 import type { RenderSettings } from "./settings.ts";
 import { type RenderInput, SourceImage } from "./source-image.ts";
-import { CodecPool } from "./workers/pool.ts";
+import type { RenderTools } from "./steps/step.ts";
+import { CodecPool } from "./workers/codec-pool.ts";
 import { encode } from "./write/encode.ts";
 
 export type Timings = Partial<Record<"decode" | "resize" | "encode", number>>;
@@ -23,12 +26,19 @@ export function passesThrough(type: ImageType, spec: Spec): { warning?: string }
 
 export class Renderer {
   private readonly codecs = new CodecPool();
-  private readonly srgb = new SrgbProfiles();
+  private readonly profiles = new KnownProfiles();
+  private readonly kernel: SimdKernel;
 
-  constructor(private readonly settings: RenderSettings) {}
+  constructor(
+    private readonly settings: RenderSettings,
+    observeKernel?: KernelObserver,
+  ) {
+    this.kernel = new SimdKernel(observeKernel);
+  }
 
   async render(input: RenderInput, spec: Spec, deadline: Deadline, refining = false): Promise<Rendered> {
-    const tools = { settings: this.settings, srgb: this.srgb, codecs: this.codecs, deadline, refining };
+    const { settings, profiles, codecs, kernel } = this;
+    const tools = { settings, profiles, codecs, kernel, deadline, refining };
     using source = new SourceImage(input, tools);
     const partial = await source.partlyReadableKind();
     const converts = (spec.format ?? input.type) !== input.type || spec.firstFrame || demandsRaster(spec);
@@ -40,6 +50,7 @@ export class Renderer {
 
   close(): void {
     this.codecs.close();
+    this.kernel.close();
   }
 }
 
@@ -47,17 +58,18 @@ async function renderPicture(source: SourceImage, spec: Spec, tools: RenderTools
   const startedAt = performance.now();
   const { type } = await source.header();
   const openedAt = performance.now();
-  using drawing = await draw(source, spec, tools);
+  using start = await decodeFor(source, spec, tools);
+  const decode = openedAt - startedAt + source.decodeMs;
+  const decodedAt = performance.now();
+  const jpeg = start.foreseen && (await writeAtOnce(start.decoded, start.foreseen));
+  if (jpeg) return { type: "jpeg", body: jpeg, timings: { decode, encode: performance.now() - decodedAt } };
+
+  using drawing = await drawFrom(start, source, tools);
   const { format } = drawing;
   if (!asksForChange(spec) && (format === type || !spec.offers?.includes(format))) return { asItIs: true };
   const drawnAt = performance.now();
   const body = await smallestFile(source, drawing, tools);
-  const timings = {
-    decode: openedAt - startedAt + source.decodeMs,
-    ...(drawing.pendingResize ? {} : { resize: drawnAt - openedAt - source.decodeMs }),
-    encode: performance.now() - drawnAt,
-  };
-  return { type: format, body, timings };
+  return { type: format, body, timings: { decode, resize: drawnAt - decodedAt, encode: performance.now() - drawnAt } };
 }
 
 /** Encodes the drawing; but where it is still the source's picture and format, never ends up larger than that. */

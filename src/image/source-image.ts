@@ -1,8 +1,11 @@
+import { serverFailed } from "../errors.ts";
 import type { ImageType } from "../spec/formats.ts";
-import { type Size, sameSize, scale } from "../spec/shapes.ts";
+import { type Size, sameSize, scale, sidewise } from "../spec/shapes.ts";
 import { free } from "./buffers.ts";
 import type { Header } from "./header.ts";
-import type { Pixels } from "./pixels.ts";
+import { MOST_SHRINK } from "./kernel/kernel.ts";
+import { wholeView } from "./kernel/views.ts";
+import type { Pixels, Raster } from "./pixels.ts";
 import { asDamage } from "./read/damage.ts";
 import type { DecodeRequest, OpenImage, Reader, ReadTools } from "./read/reader.ts";
 import { READERS } from "./read/readers.ts";
@@ -73,7 +76,7 @@ export class SourceImage implements Disposable {
   }
 
   /** The region's stacked frames, at least as large as asked. The caller has one hold on them. */
-  async decode(request: PixelRequest): Promise<SharedPixels> {
+  async decode(request: PixelRequest): Promise<SharedPixels<Raster>> {
     const { decoded, keep } = this.input;
     const header = await this.header();
     const whole = sameSize(request.region, header) && header.frames === 1 && !header.vectorSize;
@@ -89,6 +92,17 @@ export class SourceImage implements Disposable {
     return this.kept(new Decoded(header, pixels, request.kernel));
   }
 
+  /** A new hold on what `decode` gave. Planes are turned into pixels, and shrunk on the way. */
+  async asPixels(decoded: SharedPixels<Raster>, request: PixelRequest): Promise<SharedPixels> {
+    const source = decoded.pixels;
+    if ("channels" in source) return decoded.hold() as SharedPixels;
+    const size = sidewise(Math.max, request.size, scale(source, 2 / MOST_SHRINK));
+    const { kernel, deadline } = this.tools;
+    const pixels = await kernel.pixels({ source, view: wholeView(source, size, request.kernel) }, deadline);
+    if (!pixels) throw serverFailed();
+    return new SharedPixels(pixels);
+  }
+
   /** The conversion of a kept picture to sRGB is kept in its place, so that further sizes need none. */
   converted(from: SharedPixels, pixels: Pixels): SharedPixels {
     return from instanceof Decoded
@@ -101,7 +115,7 @@ export class SourceImage implements Disposable {
     this.input.decoded?.letGo();
   }
 
-  private kept(decoded: Decoded): Decoded {
+  private kept<Held extends Raster>(decoded: Decoded<Held>): Decoded<Held> {
     this.input.keep?.(decoded);
     return decoded;
   }
@@ -122,6 +136,8 @@ function suffices({ header, pixels, kernel, converted }: Decoded, request: Pixel
   const { size } = request;
   if (converted && !request.takesSrgb) return false;
   if (sameSize(pixels, header)) return true;
+  const halved = "chroma" in pixels && pixels.chroma === "half";
+  if (halved && !request.halfChroma && (pixels.width < 2 * size.width || pixels.height < 2 * size.height)) return false;
   if (kernel !== request.kernel || request.searched) return false;
   if (sameSize(pixels, size)) return true;
   return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;

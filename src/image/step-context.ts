@@ -5,39 +5,43 @@ import { findPosition } from "./find-position.ts";
 import type { Frames } from "./frames.ts";
 import type { Header } from "./header.ts";
 import { checkOutput } from "./limits.ts";
-import type { Limits, RenderSettings } from "./settings.ts";
+import type { Limits } from "./settings.ts";
 import { Decoded } from "./shared-pixels.ts";
-import type { StepContext } from "./steps/step.ts";
+import type { RenderTools, StepContext } from "./steps/step.ts";
 import { chooseFormat } from "./write/choose-format.ts";
 import { WRITERS } from "./write/writers.ts";
 
-/** A source's frames, cropped, and `regionSize`: what they stand for, in source pixels. */
+/** A source as it was decoded and cropped. `regionSize` is what that stands for, in source pixels. */
 export interface Loaded {
   header: Header;
-  frames: Frames;
   regionSize: Size;
+  decodedSize: Size;
+  /** Without them, the picture is taken to be one opaque frame, in which no crop is searched for. */
+  frames?: Frames;
 }
 
 /** Settles the layout, the format and the colour space, which the steps and the writer then follow. */
-export async function contextOf(loaded: Loaded, spec: Spec, settings: RenderSettings): Promise<StepContext> {
-  const { header, frames } = loaded;
+export async function contextOf(loaded: Loaded, spec: Spec, tools: RenderTools): Promise<StepContext> {
+  const { header, frames, decodedSize } = loaded;
+  const { settings } = tools;
   const layout = await finalLayout(loaded, spec, settings.limits);
   const clearPadding = layout.pad !== undefined && (spec.background?.[3] ?? 255) < 255;
-  const hasAlpha = frames.first.channels === 4 || clearPadding;
-  const needs = { ...layout.output, alpha: hasAlpha && !spec.flatten, animation: frames.count > 1 };
+  const hasAlpha = frames?.first.channels === 4 || clearPadding;
+  const needs = { ...layout.output, alpha: hasAlpha && !spec.flatten, animation: (frames?.count ?? 1) > 1 };
   const format = chooseFormat(spec, header, needs, settings.allowedFormats);
 
   const writer = WRITERS[format];
   // Our own colours are sRGB, so a picture that gains any cannot stay in another space.
   const gainsColours = spec.background || spec.watermark || spec.card;
   const keepsProfile = spec.keepIcc && !gainsColours && writer.profile && !(needs.animation && writer.animation);
-  const inSrgb = frames.memory instanceof Decoded && frames.memory.converted;
+  const inSrgb = frames?.memory instanceof Decoded && frames.memory.converted;
   return {
     spec,
     layout,
     format,
-    settings,
-    decodedSize: frames.size,
+    header,
+    tools,
+    decodedSize,
     hasAlpha,
     convertFrom: keepsProfile || inSrgb ? undefined : header.profile,
     keptProfile: keepsProfile ? header.profile : undefined,
@@ -46,8 +50,8 @@ export async function contextOf(loaded: Loaded, spec: Spec, settings: RenderSett
 
 async function finalLayout({ frames, regionSize }: Loaded, spec: Spec, limits: Limits): Promise<Layout> {
   const layout = layoutOf(regionSize, spec);
-  checkOutput(layout, frames.count, limits);
-  if (typeof spec.position !== "string" || !layout.crop) return layout;
+  checkOutput(layout, frames?.count ?? 1, limits);
+  if (!frames || typeof spec.position !== "string" || !layout.crop) return layout;
   const position = await findPosition(frames.first, spec, layout.scaled, layout.crop, spec.position);
   return layoutOf(regionSize, { ...spec, position });
 }

@@ -31,6 +31,9 @@ export class Metrics {
   readonly origin = this.histogram("image_origin_duration_seconds", "Time spent fetching from origins", ["result"]);
   readonly renders = this.counter("image_renders_total", "Renders started");
   readonly sharedRenders = this.counter("image_shared_renders_total", "Requests that joined a render under way");
+  readonly kernelTasks = this.counter("image_kernel_tasks_total", "Tasks given to the SIMD kernel, by outcome", [
+    "outcome",
+  ]);
   readonly purges = this.counter("image_cache_purges_total", "Purges applied, this replica's and others'");
   private readonly tiers = new Map<TierName, { stats: TierStats; bytes?: () => number }>();
 
@@ -89,8 +92,8 @@ export class Metrics {
     });
   }
 
-  private counter(name: string, help: string): Counter {
-    return new Counter({ name, help, registers: [this.registry] });
+  private counter(name: string, help: string, labelNames: string[] = []): Counter {
+    return new Counter({ name, help, labelNames, registers: [this.registry] });
   }
 
   private histogram(name: string, help: string, labelNames: string[] = [], buckets = REQUEST_BUCKETS): Histogram {

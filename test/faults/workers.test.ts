@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ByteBudget } from "../../src/delivery/budget.ts";
 import { Renders } from "../../src/delivery/renders.ts";
-import { CodecPool } from "../../src/image/workers/pool.ts";
+import { CodecPool } from "../../src/image/workers/codec-pool.ts";
 import { Metrics } from "../../src/telemetry/metrics.ts";
 import { atEnd } from "../support/cleanup.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";

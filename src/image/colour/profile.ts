@@ -3,7 +3,7 @@ export type Chromaticities = readonly [number, number, number, number, number, n
 /** From a coded value to linear light, both 0 to 1. */
 export type Curve = (value: number) => number;
 
-type Vector = [number, number, number];
+export type Vector = [number, number, number];
 type Matrix = [Vector, Vector, Vector];
 
 const D50: Vector = [0.9642, 1, 0.8249];
@@ -73,7 +73,7 @@ function apply(matrix: Matrix, [x, y, z]: Vector): Vector {
   return matrix.map(([a, b, c]) => a * x + b * y + c * z) as Vector;
 }
 
-function transpose([[a, b, c], [d, e, f], [g, h, i]]: Matrix): Matrix {
+export function transpose([[a, b, c], [d, e, f], [g, h, i]]: Matrix): Matrix {
   return [
     [a, d, g],
     [b, e, h],
@@ -86,7 +86,7 @@ function determinant([[a, b, c], [d, e, f], [g, h, i]]: Matrix): number {
 }
 
 /** Cramer's rule. */
-function solve(matrix: Matrix, result: Vector): Vector {
+export function solve(matrix: Matrix, result: Vector): Vector {
   const columns = transpose(matrix);
   return columns.map((_, index) => determinant(columns.with(index, result) as Matrix) / determinant(columns)) as Vector;
 }

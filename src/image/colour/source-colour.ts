@@ -1,7 +1,7 @@
 import type { Metadata } from "../vips.ts";
 import { profileOfCodes } from "./declared.ts";
 import { type ColourCodes, isHdr } from "./hdr.ts";
-import type { SrgbProfiles } from "./srgb.ts";
+import type { KnownProfiles } from "./known-profiles.ts";
 
 /** How a source's pixels get to sRGB. With none of the first three set, they are there already. */
 export interface SourceColour {
@@ -29,16 +29,16 @@ export function codedColour(codes: ColourCodes | undefined, limitedGrey = false)
 /** For a file that libvips decodes. None if it is neither CMYK nor has a profile. */
 export async function embeddedColour(
   { icc, space, depth }: Metadata,
-  srgb: SrgbProfiles,
+  profiles: KnownProfiles,
 ): Promise<SourceColour | undefined> {
   if (!icc && space !== "cmyk") return undefined;
   const plain = icc && isRgbProfile(icc) && space === "srgb" && depth === "uchar";
-  return plain ? profileColour(icc, srgb) : { convertsOnLoad: true, strippable: false };
+  return plain ? profileColour(icc, profiles) : { convertsOnLoad: true, strippable: false };
 }
 
 /** For pixels that are decoded to 8-bit RGB with the profile unapplied. */
-export async function profileColour(icc: Buffer, srgb: SrgbProfiles): Promise<SourceColour> {
-  return isRgbProfile(icc) && !(await srgb.includes(icc)) ? { profile: icc, strippable: false } : SRGB_COLOUR;
+export async function profileColour(icc: Buffer, profiles: KnownProfiles): Promise<SourceColour> {
+  return isRgbProfile(icc) && !(await profiles.factsOf(icc)).isSrgb ? { profile: icc, strippable: false } : SRGB_COLOUR;
 }
 
 function isRgbProfile(icc: Buffer): boolean {

@@ -2,11 +2,12 @@ import { rgbaToThumbHash } from "thumbhash";
 import type { InfoKey } from "../../spec/fields.ts";
 import { mediaTypeOf } from "../../spec/formats.ts";
 import type { Spec } from "../../spec/spec.ts";
-import { draw, type RenderTools } from "../draw.ts";
+import { draw } from "../draw.ts";
 import { exifTags } from "../exif.ts";
 import type { Header } from "../header.ts";
 import { open, type Pixels, toPixels } from "../pixels.ts";
 import type { SourceImage } from "../source-image.ts";
+import type { RenderTools } from "../steps/step.ts";
 import { encode } from "../write/encode.ts";
 import { coloursOf } from "./colours.ts";
 

@@ -10,13 +10,13 @@ import type { Reader } from "./reader.ts";
 
 export const avifReader: Reader = {
   partlyReadableKind: (file) => (isSequence(file) ? "an animated AVIF" : undefined),
-  async open(file, { srgb, deadline }) {
+  async open(file, { profiles, deadline }) {
     if (isHeifCutShort(file)) throw cutShort();
     const still = isSequence(file) ? stillOfSequence(file) : file;
     if (!still) throw unconvertible("An animated AVIF with no still frame");
     const metadata = await metadataOf(still);
     const { codes, limitedGrey } = heifColour(still);
-    const colour = hdrColour(codes) ?? (await embeddedColour(metadata, srgb)) ?? codedColour(codes, limitedGrey);
+    const colour = hdrColour(codes) ?? (await embeddedColour(metadata, profiles)) ?? codedColour(codes, limitedGrey);
     // The container says what is up, not EXIF.
     const header = { ...stillHeader("avif", metadata, colour), orientation: undefined };
     const premultiplied = isPremultiplied(still);

@@ -6,12 +6,13 @@ import type { Reader } from "./reader.ts";
 
 /** libvips reads the header, but has no HEVC decoder. */
 export const heicReader: Reader = {
-  async open(file, { srgb, codecs, deadline }) {
+  async open(file, { profiles, codecs, deadline }) {
     if (isHeifCutShort(file)) throw cutShort();
     const metadata = await metadataOf(file);
     const { codes, limitedGrey } = heifColour(file);
     const colour =
-      hdrColour(codes) ?? (metadata.icc ? await profileColour(metadata.icc, srgb) : codedColour(codes, limitedGrey));
+      hdrColour(codes) ??
+      (metadata.icc ? await profileColour(metadata.icc, profiles) : codedColour(codes, limitedGrey));
     // The container says what is up, not EXIF.
     const header = { ...stillHeader("heic", metadata, colour), orientation: undefined };
     return { header, decode: (request) => decodeInWorker("heic", file, { header, request, deadline }, codecs) };

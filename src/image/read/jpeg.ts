@@ -1,6 +1,9 @@
 import { cutShort, messageOf, ProxyError } from "../../errors.ts";
+import { exifOrientation, orientedSize } from "../../spec/geometry/orientation.ts";
 import { sameSize } from "../../spec/shapes.ts";
 import { embeddedColour } from "../colour/source-colour.ts";
+import type { SimdKernel } from "../kernel/kernel.ts";
+import type { Planes } from "../kernel/task.ts";
 import type { Pixels } from "../pixels.ts";
 import { sharp } from "../vips.ts";
 import {
@@ -14,6 +17,7 @@ import {
   stripJpeg,
   writeJpeg,
 } from "./containers/jpeg.ts";
+import { baselineOf } from "./containers/jpeg-baseline.ts";
 import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
 import { type Decoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
@@ -26,17 +30,20 @@ const MOST_STRAY_BYTES = 16;
 const FIRST_ARITHMETIC_MARKER = 0xc9;
 
 export const jpegReader: Reader = {
-  async open(file, { srgb, deadline }) {
+  async open(file, tools) {
     const jpeg = checkedJpeg(file);
     // Only the first picture: an attached gain map sends a JPEG down a slower loader that reports no damage.
     const bytes = jpeg.intact ?? writeJpeg(jpeg.segments);
     const metadata = await metadataOf(bytes);
-    const header = stillHeader("jpeg", metadata, await embeddedColour(metadata, srgb));
+    const header = stillHeader("jpeg", metadata, await embeddedColour(metadata, tools.profiles));
     // Browsers do not decode arithmetic coding.
     header.strippable &&= (frameOf(jpeg)?.marker ?? 0) < FIRST_ARITHMETIC_MARKER;
     return {
       header,
-      decode: (request) => decodeStrictly(bytes, jpeg, { header, request, deadline }),
+      async decode(request) {
+        const decoding = { header, request, deadline: tools.deadline };
+        return (await shrinkInKernel(jpeg, decoding, tools.kernel)) ?? decodeStrictly(bytes, jpeg, decoding);
+      },
       stripped: () => stripJpeg(jpeg),
     };
   },
@@ -48,6 +55,22 @@ function checkedJpeg(file: Buffer): Jpeg {
   const precision = frameOf(jpeg)?.bytes[4] ?? 8;
   if (precision !== 8) throw new ProxyError("damaged_image", `${precision}-bit JPEG cannot be decoded`);
   return jpeg;
+}
+
+/** At full size there is nothing to gain over libjpeg, which has wider vectors. */
+async function shrinkInKernel(
+  jpeg: Jpeg,
+  { header, request, deadline }: Decoding,
+  kernel: SimdKernel,
+): Promise<Planes | undefined> {
+  const { region, size, halfChroma } = request;
+  const source = !sameSize(size, region) && !header.convertsOnLoad && baselineOf(jpeg);
+  if (!source) return undefined;
+  const orientation = exifOrientation(header.orientation);
+  if (!sameSize(orientedSize(source, orientation), header)) return undefined;
+  const view = { orientation, region, isolated: true, size, filter: request.kernel };
+  const colour = halfChroma ? "half" : "full";
+  return kernel.planes({ source, view }, header.grey ? "none" : colour, deadline);
 }
 
 /** libjpeg would paint over missing data with only a warning. */

@@ -7,8 +7,8 @@ import type { Deadline } from "../deadline.ts";
 import type { Header } from "../header.ts";
 import { open, type Pixels, resizeTo, toPixels } from "../pixels.ts";
 import { type Metadata, type Sharp, sharp } from "../vips.ts";
+import type { CodecPool } from "../workers/codec-pool.ts";
 import type { WorkerDecoded } from "../workers/messages.ts";
-import type { CodecPool } from "../workers/pool.ts";
 import type { DecodeRequest } from "./reader.ts";
 
 /** One decode of one source. */

@@ -9,10 +9,10 @@ const FIXED_POINT = 100_000;
 
 export const pngReader: Reader = {
   partlyReadableKind: (file) => (chunkNamed(pngChunks(file), "acTL") ? "an animated PNG" : undefined),
-  async open(file, { srgb, deadline }) {
+  async open(file, { profiles, deadline }) {
     const metadata = await metadataOf(file);
     const chunks = pngChunks(file);
-    const colour = colourOfCodes(chunks) ?? (await embeddedColour(metadata, srgb)) ?? colourOfGamma(chunks);
+    const colour = colourOfCodes(chunks) ?? (await embeddedColour(metadata, profiles)) ?? colourOfGamma(chunks);
     const header = { ...stillHeader("png", metadata, colour), graphic: true };
     return {
       header,

@@ -3,12 +3,13 @@ import type { Kernel } from "../../spec/fields.ts";
 import type { ImageType } from "../../spec/formats.ts";
 import type { Region, Size } from "../../spec/shapes.ts";
 import type { Spec } from "../../spec/spec.ts";
+import type { KnownProfiles } from "../colour/known-profiles.ts";
 import { SRGB_COLOUR } from "../colour/source-colour.ts";
-import type { SrgbProfiles } from "../colour/srgb.ts";
 import type { Deadline } from "../deadline.ts";
 import type { Header } from "../header.ts";
-import type { Pixels } from "../pixels.ts";
-import type { CodecPool } from "../workers/pool.ts";
+import type { SimdKernel } from "../kernel/kernel.ts";
+import type { Raster } from "../pixels.ts";
+import type { CodecPool } from "../workers/codec-pool.ts";
 
 /** All that we know about reading one format. Its files are recognised in `spec/detect-type.ts`. */
 export interface Reader {
@@ -23,15 +24,16 @@ export interface Reader {
 }
 
 export interface ReadTools {
-  srgb: SrgbProfiles;
+  profiles: KnownProfiles;
   codecs: CodecPool;
+  kernel: SimdKernel;
   deadline: Deadline;
 }
 
 export interface OpenImage {
   header: Header;
   /** Upright frames, stacked in one strip and shrunk as early as the format allows. Colours stay the source's. */
-  decode(request: DecodeRequest): Promise<Pixels>;
+  decode(request: DecodeRequest): Promise<Raster>;
   /** The file without its metadata, and without being encoded again. */
   stripped?(): Buffer | undefined;
 }
@@ -42,6 +44,8 @@ export interface DecodeRequest {
   size: Size;
   frames: number;
   kernel?: Kernel;
+  /** The result holds its colour at half the width and height. */
+  halfChroma?: boolean;
 }
 
 /** The header of one sRGB frame, for the formats whose headers we read ourselves. */

@@ -11,10 +11,10 @@ const JPEG_COMPRESSIONS: unknown[] = [6, 7];
 /** It strips nothing, as a TIFF can hold a location in too many ways. */
 export const tiffReader: Reader = {
   isExifBlock: true,
-  async open(file, { srgb, deadline }) {
+  async open(file, { profiles, deadline }) {
     const metadata = await metadataOf(file);
     checkSamples(file, metadata);
-    const header = stillHeader("tiff", metadata, await embeddedColour(metadata, srgb));
+    const header = stillHeader("tiff", metadata, await embeddedColour(metadata, profiles));
     return { header, decode: (request) => decodeFile(file, { header, request, deadline }) };
   },
 };

@@ -4,9 +4,9 @@ import { animationHeader, decodeFile, metadataOf } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
 export const webpReader: Reader = {
-  async open(file, { srgb, deadline }) {
+  async open(file, { profiles, deadline }) {
     const metadata = await metadataOf(file);
-    const header = animationHeader("webp", metadata, await embeddedColour(metadata, srgb));
+    const header = animationHeader("webp", metadata, await embeddedColour(metadata, profiles));
     return {
       header,
       decode: (request) => decodeFile(file, { header, request, deadline }),

@@ -15,7 +15,7 @@ const LOGO_BOX: Size = { width: 360, height: 72 };
 const TEXT_COLUMN = { width: CARD_SIZE.width - 2 * MARGIN, overhang: MARGIN };
 
 /** Draws the tint, logo, text and border over a picture of the card's size. The result is opaque. */
-export const card: Step = async ({ spec, settings }) =>
+export const card: Step = async ({ spec, tools: { settings } }) =>
   spec.card && settings.card ? [await cardPass(settings.card, spec.card)] : [];
 
 async function cardPass(style: CardStyle, { title, description }: NonNullable<Spec["card"]>): Promise<Pass> {

@@ -3,16 +3,24 @@ import type { Layout } from "../../spec/geometry/layout.ts";
 import type { Region, Size } from "../../spec/shapes.ts";
 import type { Spec } from "../../spec/spec.ts";
 import type { Deadline } from "../deadline.ts";
+import type { Header } from "../header.ts";
 import type { Pixels } from "../pixels.ts";
+import type { ReadTools } from "../read/reader.ts";
 import type { RenderSettings } from "../settings.ts";
 import type { Sharp } from "../vips.ts";
+import type { WriteTools } from "../write/writer.ts";
+
+export interface RenderTools extends ReadTools, WriteTools {
+  settings: RenderSettings;
+}
 
 /** What is settled about a picture before the first step runs. */
 export interface StepContext {
   spec: Spec;
+  header: Header;
   layout: Layout;
   format: OutputFormat;
-  settings: RenderSettings;
+  tools: RenderTools;
   /** The size of a frame as it was decoded. */
   decodedSize: Size;
   /** The frames have an alpha channel, or a step will give them one. */
@@ -23,8 +31,11 @@ export interface StepContext {
   keptProfile?: Buffer;
 }
 
-/** One run of libvips over a frame, or nothing where it has no work. sharp fixes the order within a run. */
-export type Pass = (frame: Pixels) => Sharp | undefined;
+/**
+ * One run of libvips over a frame, or the pixels that the kernel made of it, or nothing where it has no work. sharp
+ * fixes the order within a run.
+ */
+export type Pass = (frame: Pixels) => Sharp | undefined | Promise<Pixels | Sharp>;
 
 /** Gives its passes for this picture: none if it is not asked for. Each is run on every frame. */
 export type Step = (context: StepContext) => Pass[] | Promise<Pass[]>;

@@ -1,5 +1,13 @@
+import { wholeView } from "../kernel/views.ts";
 import { open } from "../pixels.ts";
-import type { Step } from "./step.ts";
+import type { Pass, Step } from "./step.ts";
 
 /** It follows the resize, since converting fewer pixels costs less. */
-export const toSrgb: Step = ({ convertFrom }) => (convertFrom ? [(frame) => open(frame, convertFrom)] : []);
+export const toSrgb: Step = async ({ convertFrom, tools: { profiles, kernel, deadline } }) => {
+  if (!convertFrom) return [];
+  const { lights } = await profiles.factsOf(convertFrom);
+  const pass: Pass = async (frame) =>
+    (lights && (await kernel.pixels({ source: frame, view: wholeView(frame), lights }, deadline))) ??
+    open(frame, convertFrom);
+  return [pass];
+};

@@ -7,7 +7,7 @@ import type { OverlayOptions } from "../vips.ts";
 import type { Pass, Step } from "./step.ts";
 
 /** Draws a configured mark, and leaves an opaque frame opaque. */
-export const watermark: Step = async ({ spec, layout, settings }) => {
+export const watermark: Step = async ({ spec, layout, tools: { settings } }) => {
   const mark = spec.watermark === undefined ? undefined : settings.watermarks.get(spec.watermark);
   if (!mark) return [];
   const layers = [await layerOf(mark, layout.output)];

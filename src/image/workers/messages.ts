@@ -11,4 +11,6 @@ export type CodecTask =
   | { task: "encode"; image: RgbaImage; quality: number; effort: number };
 
 /** Decoded data has three channels where every pixel is opaque, and four otherwise. */
-export type CodecReply = { data: Uint8Array } | { error: string };
+export interface CodecReply {
+  data: Uint8Array;
+}

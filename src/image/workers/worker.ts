@@ -1,5 +1,6 @@
-import { type MessagePort, workerData } from "node:worker_threads";
+import { workerData } from "node:worker_threads";
 import { messageOf } from "../../errors.ts";
+import type { WorkerSetup } from "../worker-pool.ts";
 import type { CodecReply, CodecTask, RgbaImage } from "./messages.ts";
 import { decodeJxl, encodeJxl } from "./squoosh.ts";
 
@@ -14,7 +15,7 @@ interface HeicDecode {
 }
 
 // A port of our own, because @squoosh/lib answers whatever arrives on the parent port.
-const port = workerData as MessagePort;
+const { port } = workerData as WorkerSetup;
 
 // The codecs print their complaints, which would break up the JSON log.
 for (const method of ["log", "warn", "error"] as const) console[method] = (): void => {};
@@ -22,7 +23,7 @@ for (const method of ["log", "warn", "error"] as const) console[method] = (): vo
 port.on("message", (task: CodecTask) => {
   perform(task).then(
     (data) => port.postMessage({ data } satisfies CodecReply, [data.buffer as ArrayBuffer]),
-    (error: unknown) => port.postMessage({ error: messageOf(error) } satisfies CodecReply),
+    (error: unknown) => port.postMessage({ error: messageOf(error) }),
   );
 });
 

@@ -1,11 +1,15 @@
 import type { Spec } from "../../spec/spec.ts";
+import type { Chroma } from "../kernel/task.ts";
 import type { Picture } from "./writer.ts";
+
+/** What is known of a picture before it has pixels. */
+type Content = Omit<Picture, "frames" | "format">;
 
 const FULL_CHROMA_FROM = 90;
 const ICON_PIXELS = 64 * 64;
 
 /** Whether the picture has no colour, so that one channel will do. */
-export function isGrey({ spec, header, profile }: Picture): boolean {
+export function isGrey({ spec, header, profile }: Content): boolean {
   return !isDrawnOn(spec) && !profile && Boolean(spec.grayscale || (header.grey && !spec.background));
 }
 
@@ -14,11 +18,16 @@ export function suitsPalette({ spec, header }: Picture): boolean {
 }
 
 /** Halving the colour resolution shows on hard edges, and saves next to nothing on an icon. */
-export function needsFullChroma({ spec, header, size }: Picture, quality: number): boolean {
+export function needsFullChroma({ spec, header, size }: Content, quality: number): boolean {
   const hardEdged = Boolean(spec.card || header.palette || header.vectorSize);
   return quality >= FULL_CHROMA_FROM || hardEdged || size.width * size.height <= ICON_PIXELS;
 }
 
-function isDrawnOn({ watermark, card }: Spec): boolean {
+export function chromaOf(content: Content, quality: number): Chroma {
+  if (isGrey(content)) return "none";
+  return needsFullChroma(content, quality) ? "full" : "half";
+}
+
+export function isDrawnOn({ watermark, card }: Spec): boolean {
   return Boolean(watermark || card);
 }

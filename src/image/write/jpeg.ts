@@ -1,4 +1,5 @@
-import { isGrey, needsFullChroma } from "./content.ts";
+import { wholeView } from "../kernel/views.ts";
+import { chromaOf } from "./content.ts";
 import { writeWith } from "./libvips.ts";
 import { refineJpeg } from "./refined-jpeg.ts";
 import type { Writer } from "./writer.ts";
@@ -10,12 +11,20 @@ export const jpegWriter: Writer = {
   alpha: false,
   animation: false,
   profile: true,
-  takesPendingResize: true,
   defaults: ({ jpegQuality }) => ({ quality: jpegQuality, lossless: false }),
-  write: (picture, { quality }, { deadline }) =>
-    writeWith(picture, deadline, (image) => {
-      if (isGrey(picture)) image.toColourspace("b-w");
-      return image.jpeg({ quality, chromaSubsampling: needsFullChroma(picture, quality) ? "4:4:4" : "4:2:0" });
-    }),
+  async write(picture, { quality }, { kernel, deadline }) {
+    const { frames, profile, spec } = picture;
+    const chroma = chromaOf(picture, quality);
+    const work = { source: frames[0], view: wholeView(frames[0]) };
+    // The kernel writes no metadata.
+    const file = profile || spec.keepCopyright ? undefined : await kernel.jpeg(work, chroma, quality, deadline);
+    return (
+      file ??
+      writeWith(picture, deadline, (image) => {
+        if (chroma === "none") image.toColourspace("b-w");
+        return image.jpeg({ quality, chromaSubsampling: chroma === "full" ? "4:4:4" : "4:2:0" });
+      })
+    );
+  },
   refine: refineJpeg,
 };

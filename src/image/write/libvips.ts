@@ -11,9 +11,9 @@ export async function writeWith(
   deadline: Deadline,
   encoder: (image: Sharp) => Sharp,
 ): Promise<Buffer> {
-  const { frames, pendingResize, profile, spec, header } = picture;
+  const { frames, profile, spec, header } = picture;
   const strip = frames.length > 1 ? Buffer.concat(frames.map(({ data }) => data)) : undefined;
-  const image = deadline.limit(pendingResize ?? (strip ? openAnimation(strip, frames) : open(frames[0], profile)));
+  const image = deadline.limit(strip ? openAnimation(strip, frames) : open(frames[0], profile));
   if (profile) image.keepIccProfile();
   const tags = spec.keepCopyright && copyrightTags(header.exif);
   if (tags) image.withExif({ IFD0: tags });

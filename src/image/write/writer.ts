@@ -3,10 +3,10 @@ import type { Size } from "../../spec/shapes.ts";
 import type { Spec } from "../../spec/spec.ts";
 import type { Deadline } from "../deadline.ts";
 import type { Header } from "../header.ts";
+import type { SimdKernel } from "../kernel/kernel.ts";
 import type { Pixels } from "../pixels.ts";
 import type { EncoderSettings } from "../settings.ts";
-import type { Sharp } from "../vips.ts";
-import type { CodecPool } from "../workers/pool.ts";
+import type { CodecPool } from "../workers/codec-pool.ts";
 
 /** All that we know about writing one format. */
 export interface Writer {
@@ -21,8 +21,6 @@ export interface Writer {
   animation: boolean;
   /** It can carry an ICC profile. */
   profile: boolean;
-  /** It encodes so quickly that a pass of its own for the resize would be a tenth of a thumbnail's cost. */
-  takesPendingResize?: boolean;
   /** The server's defaults, for a format that has a quality. */
   defaults?(encoders: EncoderSettings): Quality;
   write(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;
@@ -38,8 +36,6 @@ export interface Quality {
 /** Finished frames, with what a writer needs to know about them. */
 export interface Picture {
   frames: [Pixels, ...Pixels[]];
-  /** The frame's resize, where it is left to run in one pass with the encoder. It can be used once. */
-  pendingResize?: Sharp;
   size: Size;
   format: OutputFormat;
   spec: Spec;
@@ -51,6 +47,7 @@ export interface Picture {
 export interface WriteTools {
   settings: { encoders: EncoderSettings };
   codecs: CodecPool;
+  kernel: SimdKernel;
   deadline: Deadline;
   /** Nobody is waiting, so a small file matters more than a quick one. */
   refining?: boolean;

@@ -1,0 +1,65 @@
+import { sameSize } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
+import type { DecodePlan } from "./decode-plan.ts";
+import type { Header } from "./header.ts";
+import { layoutView } from "./kernel/views.ts";
+import { PIPELINE } from "./pipeline.ts";
+import type { Raster } from "./pixels.ts";
+import { Decoded, type SharedPixels } from "./shared-pixels.ts";
+import { contextOf } from "./step-context.ts";
+import { resize } from "./steps/resize.ts";
+import type { RenderTools, StepContext } from "./steps/step.ts";
+import { toSrgb } from "./steps/to-srgb.ts";
+import { chromaOf, isDrawnOn } from "./write/content.ts";
+import { qualityOf } from "./write/encode.ts";
+
+/**
+ * What will happen to a JPEG that is to be shrunk. It is one opaque frame, so this is known before it is decoded,
+ * unless a crop depends on what it shows.
+ */
+export async function foresee(
+  header: Header,
+  spec: Spec,
+  plan: DecodePlan,
+  tools: RenderTools,
+): Promise<StepContext | undefined> {
+  const { regionSize, request } = plan;
+  if (header.type !== "jpeg" || !regionSize || request.searched || sameSize(request.size, regionSize)) return undefined;
+  return contextOf({ header, regionSize, decodedSize: request.size }, spec, tools);
+}
+
+/** Whether the result will hold its colour at half the width and height, so that no more need be decoded. */
+export function halvesChroma({ spec, header, layout, format, decodedSize, tools }: StepContext): boolean {
+  const { quality, lossless } = qualityOf(spec, format, tools.settings.encoders);
+  const enlarged = layout.scaled.width * layout.scaled.height > decodedSize.width * decodedSize.height;
+  const halves = format === "jpeg" || (HALVE_WHEN_LOSSY.includes(format) && !lossless);
+  return halves && !enlarged && chromaOf({ spec, header, size: layout.output }, quality) !== "full";
+}
+
+const HALVE_WHEN_LOSSY = ["webp", "avif"];
+
+/**
+ * The fast path. Where a JPEG needs no steps but the resize and the conversion to sRGB, the kernel does those as it
+ * encodes, and planes never become RGB without need. Nothing, where the steps have to run.
+ */
+export async function writeAtOnce(decoded: SharedPixels<Raster>, context: StepContext): Promise<Buffer | undefined> {
+  const { spec, header, layout, format, keptProfile, tools } = context;
+  const plain = !spec.maxBytes && !spec.keepCopyright && !keptProfile && !tools.refining;
+  if (format !== "jpeg" || !plain || (await hasOtherSteps(context))) return undefined;
+
+  const profile = decoded instanceof Decoded && decoded.converted ? undefined : context.convertFrom;
+  const lights = profile && (await tools.profiles.factsOf(profile)).lights;
+  if (profile && !lights) return undefined;
+  const { quality } = qualityOf(spec, format, tools.settings.encoders);
+  const work = { source: decoded.pixels, view: layoutView(decoded.pixels, spec, layout), lights };
+  return tools.kernel.jpeg(work, chromaOf({ spec, header, size: layout.output }, quality), quality, tools.deadline);
+}
+
+async function hasOtherSteps(context: StepContext): Promise<boolean> {
+  // Asking these two for their passes would draw their overlays.
+  if (isDrawnOn(context.spec)) return true;
+  for (const step of PIPELINE.steps) {
+    if (step !== resize && step !== toSrgb && (await step(context)).length > 0) return true;
+  }
+  return false;
+}

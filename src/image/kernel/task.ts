@@ -1,0 +1,92 @@
+import type { Kernel } from "../../spec/fields.ts";
+import type { Orientation } from "../../spec/geometry/orientation.ts";
+import type { Region, Size } from "../../spec/shapes.ts";
+
+/** How much colour a picture holds beside its brightness: none, at half the width and height, or in full. */
+export type Chroma = "none" | "half" | "full";
+
+/** A picture as JPEG holds it: all of Y, then Cb, then Cr. A halved side is rounded up. */
+export interface Planes<Data = Buffer> extends Size {
+  data: Data;
+  chroma: Chroma;
+}
+
+/** RGB, or RGBA with straight alpha. */
+export interface Interleaved extends Size {
+  data: Uint8Array;
+  channels: 3 | 4;
+}
+
+/** The one scan of a baseline JPEG, with all that decoding it takes. */
+export interface BaselineJpeg extends Size {
+  /** Y alone, or Y, Cb and Cr. */
+  components: JpegComponent[];
+  /** Each as in the file: 16 counts, then the symbols. */
+  huffmanTables: number[][];
+  /** The MCUs between restart markers, or 0. */
+  restartInterval: number;
+  /** The coded bytes. */
+  data: Uint8Array;
+}
+
+export interface JpegComponent {
+  /** Its blocks in each MCU. */
+  across: number;
+  down: number;
+  /** In zigzag order. */
+  quantisers: number[];
+  dcTable: number;
+  acTable: number;
+}
+
+/** What to make of a source: orient it, take a region of that, and resize the region. */
+export interface View {
+  orientation: Orientation;
+  /** It need not be whole pixels. */
+  region: Region;
+  /** Nothing outside the region may colour its edge. */
+  isolated?: boolean;
+  size: Size;
+  filter?: Kernel;
+}
+
+/** For each of red, green and blue, and each level of it: the linear sRGB light that it gives, and a spare number. */
+export type Lights = Int32Array;
+/** The light of sRGB's level 255. */
+export const BRIGHTEST = 2 ** 14;
+
+export function srgbLevel(light: number): number {
+  const share = light / BRIGHTEST;
+  return Math.round(255 * (share <= 0.0031308 ? 12.92 * share : 1.055 * share ** (1 / 2.4) - 0.055));
+}
+
+export interface JpegTarget {
+  as: "jpeg";
+  chroma: Chroma;
+  quality: number;
+}
+
+export type Target = { as: "pixels" } | { as: "planes"; chroma: Chroma } | JpegTarget;
+
+/** One trip to the kernel. */
+export interface KernelTask {
+  source: BaselineJpeg | Planes<Uint8Array> | Interleaved;
+  view: View;
+  /** The source's colour space, where it is to be converted to sRGB. */
+  lights?: Lights;
+  target: Target;
+}
+
+/** No data: the JPEG is not exactly as it should be. */
+export interface KernelReply {
+  data?: Uint8Array;
+}
+
+/** The pixels along a side that share one colour sample. */
+export function chromaStep(chroma: Chroma): number {
+  return chroma === "half" ? 2 : 1;
+}
+
+export function planeSize({ width, height }: Size, step: number): Size {
+  return { width: Math.ceil(width / step), height: Math.ceil(height / step) };
+}

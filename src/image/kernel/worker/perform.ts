@@ -1,0 +1,119 @@
+import type { Size } from "../../../spec/shapes.ts";
+import {
+  BRIGHTEST,
+  type Chroma,
+  chromaStep,
+  type Interleaved,
+  type KernelTask,
+  type Lights,
+  type Planes,
+  planeSize,
+  srgbLevel,
+} from "../task.ts";
+import { decodeJpeg } from "./decode-jpeg.ts";
+import { encodeJpeg } from "./encode-jpeg.ts";
+import { type Address, type Instance, rowsInStrip } from "./instance.ts";
+import { FULL_DENSITY, Resizing } from "./resizing.ts";
+
+type Three = [Address, Address, Address];
+
+const NO_PLANE = 0;
+const VECTOR = 16;
+
+const LEVELS = Uint8Array.from({ length: BRIGHTEST + 1 }, (_, light) => srgbLevel(light));
+
+/** Does a task from start to end. Nothing comes of a JPEG that is not exactly as it should be. */
+export function perform(instance: Instance, { source, view, lights, target }: KernelTask): Uint8Array | undefined {
+  const { simd } = instance;
+  simd.freeAll();
+  const chroma = target.as === "pixels" ? "full" : target.chroma;
+  const fromRgb = "channels" in source;
+  // From planes to planes there is no need for RGB, and so none for more colour than the result holds.
+  const throughRgb = fromRgb || lights !== undefined || target.as === "pixels";
+  const resizing = new Resizing(instance, source, view, throughRgb ? 1 : chromaStep(chroma));
+
+  let resizers: Address[] | undefined;
+  if (fromRgb) resizers = resizePixels(instance, source, resizing);
+  else if ("chroma" in source) resizers = resizePlanes(instance, source, resizing);
+  else resizers = decodeJpeg(instance, source, resizing);
+  if (!resizers) return undefined;
+  let planes = resizers.map((resizer) => resizing.finish(resizer));
+
+  if (throughRgb && planes.length > 1) {
+    const colours = planes.slice(0, 3) as Three;
+    const alpha = planes[3];
+    if (!fromRgb) simd.ycbcrToRgb(...colours);
+    if (alpha) for (const colour of colours) simd.unpremultiply(colour, alpha);
+    if (lights) convert(instance, colours, lights);
+    if (target.as !== "pixels") planes = asYcbcr(instance, colours, chroma);
+  }
+  if (target.as === "pixels") return pixelsOf(instance, planes, view.size);
+  if (chroma === "none") planes.length = 1;
+  return target.as === "jpeg"
+    ? encodeJpeg(instance, planes, view.size, target)
+    : packed(instance, planes, view.size, chroma);
+}
+
+function resizePixels(instance: Instance, { data, width, channels }: Interleaved, resizing: Resizing): Address[] {
+  const { simd } = instance;
+  const resizers = Array.from({ length: channels }, () => resizing.resizerFor(FULL_DENSITY, false));
+  const rowBytes = width * channels;
+  // The split rows lie side by side. There is room for a fourth even without alpha.
+  const step = width + VECTOR;
+  const stride = 4 * step;
+  const split = simd.reserve(rowsInStrip(rowBytes) * stride);
+  instance.copyRowsIn(data, rowBytes, (strip, rows) => {
+    for (let y = 0; y < rows; y++) simd.splitRow(strip + y * rowBytes, width, channels, split + y * stride, step);
+    for (const [channel, resizer] of resizers.entries()) simd.pushRows(resizer, split + channel * step, stride, rows);
+  });
+  return resizers;
+}
+
+function resizePlanes(instance: Instance, source: Planes<Uint8Array>, resizing: Resizing): Address[] {
+  let at = 0;
+  return stepsOf(source.chroma).map((step, index) => {
+    const { width, height } = planeSize(source, step);
+    const resizer = resizing.resizerFor({ across: 1 / step, down: 1 / step }, index > 0);
+    const plane = source.data.subarray(at, at + width * height);
+    instance.copyRowsIn(plane, width, (strip, rows) => instance.simd.pushRows(resizer, strip, width, rows));
+    at += plane.length;
+    return resizer;
+  });
+}
+
+function convert(instance: Instance, colours: Three, lights: Lights): void {
+  instance.simd.convertColours(...colours, instance.put(lights), instance.put(LEVELS), BRIGHTEST);
+}
+
+function asYcbcr({ simd }: Instance, colours: Three, chroma: Chroma): Address[] {
+  simd.rgbToYcbcr(...colours);
+  return colours.map((plane, index) => (index > 0 && chroma === "half" ? simd.halved(plane) : plane));
+}
+
+function pixelsOf(instance: Instance, planes: Address[], { width, height }: Size): Uint8Array {
+  const [red = NO_PLANE, green = red, blue = red, alpha = NO_PLANE] = planes;
+  const rowBytes = width * (alpha ? 4 : 3);
+  const pixels = Buffer.allocUnsafeSlow(rowBytes * height);
+  instance.copyRowsOut(pixels, { width: rowBytes, height }, (firstRow, rows, strip) =>
+    instance.simd.mergeRows(red, green, blue, alpha, firstRow, rows, strip),
+  );
+  return pixels;
+}
+
+function packed(instance: Instance, planes: Address[], picture: Size, chroma: Chroma): Uint8Array {
+  const sizes = stepsOf(chroma).map((step) => planeSize(picture, step));
+  const data = Buffer.allocUnsafeSlow(sizes.reduce((bytes, { width, height }) => bytes + width * height, 0));
+  let at = 0;
+  for (const [index, size] of sizes.entries()) {
+    instance.copyRowsOut(data.subarray(at), size, (firstRow, rows, strip) =>
+      instance.simd.packRows(planes[index] as Address, firstRow, rows, strip),
+    );
+    at += size.width * size.height;
+  }
+  return data;
+}
+
+/** For each plane, the pixels along a side that share a sample. */
+function stepsOf(chroma: Chroma): number[] {
+  return chroma === "none" ? [1] : [1, chromaStep(chroma), chromaStep(chroma)];
+}

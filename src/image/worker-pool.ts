@@ -1,0 +1,93 @@
+import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
+
+interface Thread {
+  worker: Worker;
+  port: MessagePort;
+  exited: Promise<unknown>;
+  retirement?: Timer;
+}
+
+/** What a Worker is given as its `workerData`. */
+export interface WorkerSetup<Shared = undefined> {
+  port: MessagePort;
+  shared: Shared;
+}
+
+export interface PoolOptions {
+  script: URL | string;
+  shared?: unknown;
+  /** So many Workers stay when there is no work. They must give their memory back themselves. */
+  staying?: number;
+}
+
+/** Wasm memory never shrinks, so an idle Worker is ended to give it back. */
+export const IDLE_MS = 10_000;
+
+/** Runs one task at a time in each Worker. The render queue bounds how many there are. */
+export class WorkerPool<Task, Reply extends object> {
+  /** The latest is used first, so that those which a burst left over stay idle. */
+  private readonly idle: Thread[] = [];
+
+  constructor(private readonly options: PoolOptions) {}
+
+  async run(task: Task, signal: AbortSignal, transfer: ArrayBuffer[] = []): Promise<Reply> {
+    signal.throwIfAborted();
+    const thread = this.idle.pop() ?? this.start();
+    clearTimeout(thread.retirement);
+
+    const { promise, resolve, reject } = Promise.withResolvers<Reply | { error: string }>();
+    const onExit = (): void => reject(new Error("the codec stopped unexpectedly"));
+    const onAbort = (): void => reject(signal.reason);
+    thread.port.once("message", resolve);
+    thread.worker.once("exit", onExit);
+    signal.addEventListener("abort", onAbort);
+    try {
+      thread.port.postMessage(task, transfer);
+      const reply = await promise;
+      if ("error" in reply) throw new Error(reply.error);
+      thread.retirement = setTimeout(() => this.retire(thread), IDLE_MS).unref();
+      this.idle.push(thread);
+      return reply;
+    } catch (error) {
+      // After a failure the wasm heap cannot be trusted. Wasm stops only at its next call, and counts as work till then.
+      this.end(thread);
+      await thread.exited;
+      throw error;
+    } finally {
+      thread.worker.off("exit", onExit);
+      signal.removeEventListener("abort", onAbort);
+    }
+  }
+
+  close(): void {
+    for (const thread of [...this.idle]) this.end(thread);
+  }
+
+  private start(): Thread {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: WorkerSetup<unknown> = { port: port2, shared: this.options.shared };
+    const worker = new Worker(this.options.script, { workerData, transferList: [port2] });
+    const thread = { worker, port: port1, exited: new Promise((resolve) => worker.once("exit", resolve)) };
+    worker.on("error", () => this.end(thread));
+    worker.on("exit", () => this.forget(thread));
+    return thread;
+  }
+
+  private retire(thread: Thread): void {
+    if (this.idle.length > (this.options.staying ?? 0)) this.end(thread);
+    // One that stays must not keep a program from ending.
+    else thread.worker.unref();
+  }
+
+  private end(thread: Thread): void {
+    this.forget(thread);
+    clearTimeout(thread.retirement);
+    thread.port.close();
+    void thread.worker.terminate();
+  }
+
+  private forget(thread: Thread): void {
+    const at = this.idle.indexOf(thread);
+    if (at !== -1) this.idle.splice(at, 1);
+  }
+}

@@ -1,0 +1,36 @@
+import type { Size } from "../../spec/shapes.ts";
+import { bufferOf } from "../buffers.ts";
+import type { Pixels } from "../pixels.ts";
+import { WorkerPool } from "../worker-pool.ts";
+import type { CodecReply, CodecTask, RgbaImage, WorkerDecoded } from "./messages.ts";
+
+/** The binary holds the Worker as another entry point, named from the source root. */
+const WORKER_URL: URL | string = Bun.isStandaloneExecutable
+  ? "./image/workers/worker.ts"
+  : new URL("./worker.ts", import.meta.url);
+
+/** Runs the wasm codecs off the main thread. */
+export class CodecPool {
+  private readonly workers: WorkerPool<CodecTask, CodecReply>;
+
+  constructor(script: URL | string = WORKER_URL) {
+    this.workers = new WorkerPool({ script });
+  }
+
+  async decode(type: WorkerDecoded, file: Buffer, { width, height }: Size, signal: AbortSignal): Promise<Pixels> {
+    const data = await this.run({ task: "decode", type, file, width, height }, signal);
+    return { data, width, height, channels: data.length === width * height * 3 ? 3 : 4 };
+  }
+
+  encodeJxl(image: RgbaImage, quality: number, effort: number, signal: AbortSignal): Promise<Buffer> {
+    return this.run({ task: "encode", image, quality, effort }, signal);
+  }
+
+  close(): void {
+    this.workers.close();
+  }
+
+  private async run(task: CodecTask, signal: AbortSignal): Promise<Buffer> {
+    return bufferOf((await this.workers.run(task, signal)).data);
+  }
+}
