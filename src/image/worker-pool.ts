@@ -30,7 +30,7 @@ export class WorkerPool<Task, Reply extends object> {
 
   constructor(private readonly options: PoolOptions) {}
 
-  async run(task: Task, signal: AbortSignal, transfer: ArrayBuffer[] = []): Promise<Reply> {
+  async run(task: Task, signal: AbortSignal): Promise<Reply> {
     signal.throwIfAborted();
     const thread = this.idle.pop() ?? this.start();
     clearTimeout(thread.retirement);
@@ -42,7 +42,7 @@ export class WorkerPool<Task, Reply extends object> {
     thread.worker.once("exit", onExit);
     signal.addEventListener("abort", onAbort);
     try {
-      thread.port.postMessage(task, transfer);
+      thread.port.postMessage(task);
       const reply = await promise;
       if ("error" in reply) throw new Error(reply.error);
       thread.retirement = setTimeout(() => this.retire(thread), IDLE_MS).unref();

@@ -6,6 +6,7 @@ import { bufferOf } from "../buffers.ts";
 import type { Deadline } from "../deadline.ts";
 import type { Pixels } from "../pixels.ts";
 import { WorkerPool } from "../worker-pool.ts";
+import { type Loan, lend } from "./loan.ts";
 import type { Chroma, KernelReply, KernelTask, Planes } from "./task.ts";
 
 /** `doubted`: a JPEG was not exactly as it should be. `failed`: a bug, or no memory. libvips takes over from both. */
@@ -20,7 +21,7 @@ const MOST_RESULT_PIXELS = 6_000_000;
 const MOST_JPEG_BYTES = 32 * 1024 * 1024;
 const LONGEST_SIDE = 16_384;
 /** The filter keeps six rows for each unit of this. */
-export const MOST_SHRINK = 32;
+export const MOST_SHRINK = 64;
 /** A JPEG's decoder shrinks by up to 8, and by at least this share of what both sides need. */
 const DECODER_SHARE = 0.5;
 
@@ -34,7 +35,7 @@ const WORKER_URL: URL | string = Bun.isStandaloneExecutable
  * Each method gives nothing where libvips should do the work instead.
  */
 export class SimdKernel {
-  private workers?: WorkerPool<KernelTask, KernelReply>;
+  private workers?: WorkerPool<KernelTask<Loan>, KernelReply>;
 
   constructor(private readonly observe?: KernelObserver) {}
 
@@ -60,9 +61,10 @@ export class SimdKernel {
     if (!kernelTakes(task)) return undefined;
     try {
       this.workers ??= startWorkers();
-      // The Worker gets a copy to own: the bytes may be shared with other renders, or be needed again by libvips.
-      const data = new Uint8Array(task.source.data);
-      const reply = await this.workers.run({ ...task, source: { ...task.source, data } }, signal, [data.buffer]);
+      const { workers } = this;
+      const reply = await lend(task.source.data, (data) =>
+        workers.run({ ...task, source: { ...task.source, data } }, signal),
+      );
       this.observe?.(reply.data ? "done" : "doubted");
       return reply.data && bufferOf(reply.data);
     } catch (error) {
@@ -74,7 +76,7 @@ export class SimdKernel {
 }
 
 /** It never enlarges. */
-export function kernelTakes({ source, view: { region, size } }: KernelWork): boolean {
+function kernelTakes({ source, view: { region, size } }: KernelWork): boolean {
   const ratios = [region.width / size.width, region.height / size.height];
   const isJpeg = "components" in source;
   const byDecoder = isJpeg ? clamp(Math.min(...ratios) * DECODER_SHARE, 1, 8) : 1;
@@ -87,7 +89,7 @@ export function kernelTakes({ source, view: { region, size } }: KernelWork): boo
   );
 }
 
-function startWorkers(): WorkerPool<KernelTask, KernelReply> {
+function startWorkers(): WorkerPool<KernelTask<Loan>, KernelReply> {
   // Compiled once, so that every Worker shares the machine code, and a new one starts at full speed.
   const module = new WebAssembly.Module(readFileSync(wasmPath));
   // Starting a Worker costs more than a thumbnail, which a quiet site would otherwise pay each time.

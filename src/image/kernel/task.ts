@@ -12,13 +12,13 @@ export interface Planes<Data = Buffer> extends Size {
 }
 
 /** RGB, or RGBA with straight alpha. */
-export interface Interleaved extends Size {
-  data: Uint8Array;
+export interface Interleaved<Data = Uint8Array> extends Size {
+  data: Data;
   channels: 3 | 4;
 }
 
 /** The one scan of a baseline JPEG, with all that decoding it takes. */
-export interface BaselineJpeg extends Size {
+export interface BaselineJpeg<Data = Uint8Array> extends Size {
   /** Y alone, or Y, Cb and Cr. */
   components: JpegComponent[];
   /** Each as in the file: 16 counts, then the symbols. */
@@ -26,7 +26,7 @@ export interface BaselineJpeg extends Size {
   /** The MCUs between restart markers, or 0. */
   restartInterval: number;
   /** The coded bytes. */
-  data: Uint8Array;
+  data: Data;
 }
 
 export interface JpegComponent {
@@ -69,8 +69,8 @@ export interface JpegTarget {
 export type Target = { as: "pixels" } | { as: "planes"; chroma: Chroma } | JpegTarget;
 
 /** One trip to the kernel. */
-export interface KernelTask {
-  source: BaselineJpeg | Planes<Uint8Array> | Interleaved;
+export interface KernelTask<Data = Uint8Array> {
+  source: BaselineJpeg<Data> | Planes<Data> | Interleaved<Data>;
   view: View;
   /** The source's colour space, where it is to be converted to sRGB. */
   lights?: Lights;

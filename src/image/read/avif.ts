@@ -10,20 +10,21 @@ import type { Reader } from "./reader.ts";
 
 export const avifReader: Reader = {
   partlyReadableKind: (file) => (isSequence(file) ? "an animated AVIF" : undefined),
-  async open(file, { profiles, deadline }) {
+  async open(file, tools) {
     if (isHeifCutShort(file)) throw cutShort();
     const still = isSequence(file) ? stillOfSequence(file) : file;
     if (!still) throw unconvertible("An animated AVIF with no still frame");
     const metadata = await metadataOf(still);
     const { codes, limitedGrey } = heifColour(still);
-    const colour = hdrColour(codes) ?? (await embeddedColour(metadata, profiles)) ?? codedColour(codes, limitedGrey);
+    const colour =
+      hdrColour(codes) ?? (await embeddedColour(metadata, tools.profiles)) ?? codedColour(codes, limitedGrey);
     // The container says what is up, not EXIF.
     const header = { ...stillHeader("avif", metadata, colour), orientation: undefined };
     const premultiplied = isPremultiplied(still);
     return {
       header,
       async decode(request) {
-        const pixels = await decodeFile(still, { header, request, deadline });
+        const pixels = await decodeFile(still, { header, request, tools });
         return premultiplied ? freeAfter(pixels.data, unpremultiplied(pixels)) : pixels;
       },
       stripped: () => withBlankMetadata(still, metadata),

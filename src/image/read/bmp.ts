@@ -8,16 +8,16 @@ import { plainHeader, type Reader } from "./reader.ts";
 const TRUE_COLOUR_BITS = 24;
 
 export const bmpReader: Reader = {
-  async open(file, { codecs, deadline }) {
+  async open(file, tools) {
     if (isBmpCutShort(file)) throw cutShort();
     const { bits, ...size } = bmpHeader(file);
     const header = { ...plainHeader("bmp", size), graphic: true };
     return {
       header,
       decode(request) {
-        const decoding = { header, request, deadline };
+        const decoding = { header, request, tools };
         // Bun reads true-colour BMP natively, and no other.
-        return bits >= TRUE_COLOUR_BITS ? decodeWithBun(file, decoding) : decodeInWorker("bmp", file, decoding, codecs);
+        return bits >= TRUE_COLOUR_BITS ? decodeWithBun(file, decoding) : decodeInWorker("bmp", file, decoding);
       },
     };
   },

@@ -6,15 +6,15 @@ import type { Reader } from "./reader.ts";
 
 /** libvips reads the header, but has no HEVC decoder. */
 export const heicReader: Reader = {
-  async open(file, { profiles, codecs, deadline }) {
+  async open(file, tools) {
     if (isHeifCutShort(file)) throw cutShort();
     const metadata = await metadataOf(file);
     const { codes, limitedGrey } = heifColour(file);
     const colour =
       hdrColour(codes) ??
-      (metadata.icc ? await profileColour(metadata.icc, profiles) : codedColour(codes, limitedGrey));
+      (metadata.icc ? await profileColour(metadata.icc, tools.profiles) : codedColour(codes, limitedGrey));
     // The container says what is up, not EXIF.
     const header = { ...stillHeader("heic", metadata, colour), orientation: undefined };
-    return { header, decode: (request) => decodeInWorker("heic", file, { header, request, deadline }, codecs) };
+    return { header, decode: (request) => decodeInWorker("heic", file, { header, request, tools }) };
   },
 };

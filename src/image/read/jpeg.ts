@@ -2,7 +2,6 @@ import { cutShort, messageOf, ProxyError } from "../../errors.ts";
 import { exifOrientation, orientedSize } from "../../spec/geometry/orientation.ts";
 import { sameSize } from "../../spec/shapes.ts";
 import { embeddedColour } from "../colour/source-colour.ts";
-import type { SimdKernel } from "../kernel/kernel.ts";
 import type { Planes } from "../kernel/task.ts";
 import type { Pixels } from "../pixels.ts";
 import { sharp } from "../vips.ts";
@@ -19,7 +18,7 @@ import {
 } from "./containers/jpeg.ts";
 import { baselineOf } from "./containers/jpeg-baseline.ts";
 import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
-import { type Decoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
+import { type Decoding, decodeAndShrink, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
 /** From this ratio on, sharp has libjpeg decode at an eighth of the size. */
@@ -41,8 +40,8 @@ export const jpegReader: Reader = {
     return {
       header,
       async decode(request) {
-        const decoding = { header, request, deadline: tools.deadline };
-        return (await shrinkInKernel(jpeg, decoding, tools.kernel)) ?? decodeStrictly(bytes, jpeg, decoding);
+        const decoding = { header, request, tools };
+        return (await shrinkInKernel(jpeg, decoding)) ?? decodeStrictly(bytes, jpeg, decoding);
       },
       stripped: () => stripJpeg(jpeg),
     };
@@ -60,8 +59,7 @@ function checkedJpeg(file: Buffer): Jpeg {
 /** At full size there is nothing to gain over libjpeg, which has wider vectors. */
 async function shrinkInKernel(
   jpeg: Jpeg,
-  { header, request, deadline }: Decoding,
-  kernel: SimdKernel,
+  { header, request, tools: { kernel, deadline } }: Decoding,
 ): Promise<Planes | undefined> {
   const { region, size, halfChroma } = request;
   const source = !sameSize(size, region) && !header.convertsOnLoad && baselineOf(jpeg);
@@ -82,9 +80,9 @@ async function decodeStrictly(bytes: Buffer, jpeg: Jpeg, decoding: Decoding): Pr
   const shrink = Math.min(header.width / size.width, header.height / size.height);
   const atAnEighth = sameSize(region, header) && shrink >= EIGHTH_SCALE_FROM && jpeg.ended;
   const input = (atAnEighth && withoutLumaDetail(jpeg)) || bytes;
-  const pixels = await decodeFile(input, decoding, "warning").catch((error: unknown) => {
+  const pixels = await decodeAndShrink(input, decoding, "warning").catch((error: unknown) => {
     if (!isHarmless(messageOf(error), jpeg)) throw error;
-    return decodeFile(input, decoding);
+    return decodeAndShrink(input, decoding);
   });
   if ((!jpeg.ended || hasGreyCorner(pixels)) && (await runsOutOfData(jpeg))) throw cutShort();
   return pixels;

@@ -8,14 +8,14 @@ export const jxlReader: Reader = {
     const feature = undecodableFeature(jxlHeader(file));
     return feature && `an ${feature} JPEG XL`;
   },
-  async open(file, { codecs, deadline }) {
+  async open(file, tools) {
     const fields = jxlHeader(file);
     const feature = undecodableFeature(fields);
     if (feature) throw unconvertible(`An ${feature} JPEG XL`);
     const header = { ...plainHeader("jxl", fields), exif: jxlExif(file) };
     return {
       header,
-      decode: (request) => decodeInWorker("jxl", file, { header, request, deadline }, codecs),
+      decode: (request) => decodeInWorker("jxl", file, { header, request, tools }),
       stripped: () => Buffer.from(jxlCodestream(file)),
     };
   },

@@ -1,22 +1,26 @@
 import type { ImageType } from "../../spec/formats.ts";
-import { sameSize } from "../../spec/shapes.ts";
-import { freeAfter } from "../buffers.ts";
+import { type Size, sameSize } from "../../spec/shapes.ts";
+import { free } from "../buffers.ts";
 import { toneMapped } from "../colour/hdr.ts";
 import { type SourceColour, SRGB_COLOUR } from "../colour/source-colour.ts";
-import type { Deadline } from "../deadline.ts";
 import type { Header } from "../header.ts";
+import { wholeView } from "../kernel/views.ts";
 import { open, type Pixels, resizeTo, toPixels } from "../pixels.ts";
 import { type Metadata, type Sharp, sharp } from "../vips.ts";
-import type { CodecPool } from "../workers/codec-pool.ts";
 import type { WorkerDecoded } from "../workers/messages.ts";
-import type { DecodeRequest } from "./reader.ts";
+import type { DecodeRequest, ReadTools } from "./reader.ts";
 
 /** One decode of one source. */
 export interface Decoding {
   header: Header;
   request: DecodeRequest;
-  deadline: Deadline;
+  tools: ReadTools;
 }
+
+/** The kernel needs a picture whole, where libvips streams it. Up to this many pixels, that costs no more. */
+const MOST_PIXELS_WHOLE = 4_200_000;
+/** From this ratio on, libvips first averages boxes, which turns fine stripes into waves. */
+const BOXES_FROM = 4;
 
 export function metadataOf(file: Buffer): Promise<Metadata> {
   return sharp(file, { limitInputPixels: false, failOn: "error" }).metadata();
@@ -47,7 +51,22 @@ export function animationHeader(type: ImageType, metadata: Metadata, colour?: So
   return pages > 1 ? { ...still, width, height, orientation: undefined, frames: pages, delays: delay, loop } : still;
 }
 
-export function decodeFile(file: Buffer, decoding: Decoding, failOn: "error" | "warning" = "error"): Promise<Pixels> {
+/** libvips decodes. Whichever does it better resizes. */
+export function decodeFile(file: Buffer, decoding: Decoding): Promise<Pixels> {
+  const { region, size } = decoding.request;
+  const ratio = Math.max(region.width / size.width, region.height / size.height);
+  // libvips resizes a picture with alpha in floats, which is slow.
+  const kernelIsBetter = ratio >= BOXES_FROM || decoding.header.samples?.hasAlpha;
+  const whole = kernelIsBetter && region.width * region.height <= MOST_PIXELS_WHOLE;
+  return whole ? decodeThenShrink(file, decoding) : decodeAndShrink(file, decoding);
+}
+
+/** In one run of libvips, which has JPEG and WebP shrink as they load. */
+export function decodeAndShrink(
+  file: Buffer,
+  decoding: Decoding,
+  failOn: "error" | "warning" = "error",
+): Promise<Pixels> {
   const { header, request } = decoding;
   const pipeline = sharp(file, {
     autoOrient: header.frames === 1,
@@ -59,18 +78,43 @@ export function decodeFile(file: Buffer, decoding: Decoding, failOn: "error" | "
   return asRequested(pipeline, decoding);
 }
 
-/** A Worker gives the whole picture, which libvips then cuts and shrinks. */
-export async function decodeInWorker(
-  type: WorkerDecoded,
+/** libvips decodes the region, in full or at a size between, and the kernel shrinks that. */
+export async function decodeThenShrink(
   file: Buffer,
   decoding: Decoding,
-  codecs: CodecPool,
+  between: Size = decoding.request.region,
 ): Promise<Pixels> {
-  const whole = await codecs.decode(type, file, decoding.header, decoding.deadline.signal);
-  return freeAfter(whole.data, asRequested(open(whole), decoding));
+  const { header, request } = decoding;
+  const { region, size, frames } = request;
+  // HDR is tone-mapped after the shrink, where it costs far less.
+  if (frames > 1 || header.hdr || sameSize(size, region)) return decodeAndShrink(file, decoding);
+  const cut = await decodeAndShrink(file, { ...decoding, request: { ...request, size: between } });
+  return shrink(cut, { ...decoding, request: { ...request, region: wholeView(cut).region } });
 }
 
-async function asRequested(pipeline: Sharp, { header, request, deadline }: Decoding): Promise<Pixels> {
+/** A Worker gives the whole picture, which is then cut and shrunk. */
+export async function decodeInWorker(type: WorkerDecoded, file: Buffer, decoding: Decoding): Promise<Pixels> {
+  const { codecs, deadline } = decoding.tools;
+  return shrink(await codecs.decode(type, file, decoding.header, deadline.signal), decoding);
+}
+
+/** Frees the pixels that it is given. */
+async function shrink(source: Pixels, decoding: Decoding): Promise<Pixels> {
+  const { header, request, tools } = decoding;
+  const { region, size } = request;
+  const view = { ...wholeView(source, size, request.kernel), region, isolated: true };
+  try {
+    const shrunk =
+      !header.hdr && !sameSize(size, region) && (await tools.kernel.pixels({ source, view }, tools.deadline));
+    // The pixels are 8-bit RGB by now, whatever the file held.
+    const decoded = { ...header, width: source.width, height: source.height, grey: false };
+    return shrunk || (await asRequested(open(source), { ...decoding, header: decoded }));
+  } finally {
+    free(source.data);
+  }
+}
+
+async function asRequested(pipeline: Sharp, { header, request, tools: { deadline } }: Decoding): Promise<Pixels> {
   const { region, size, frames, kernel } = request;
   // sharp applies a grey profile at eight bits only.
   if (header.grey && header.deep && header.convertsOnLoad) pipeline.pipelineColourspace("b-w");

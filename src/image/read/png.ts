@@ -9,14 +9,14 @@ const FIXED_POINT = 100_000;
 
 export const pngReader: Reader = {
   partlyReadableKind: (file) => (chunkNamed(pngChunks(file), "acTL") ? "an animated PNG" : undefined),
-  async open(file, { profiles, deadline }) {
+  async open(file, tools) {
     const metadata = await metadataOf(file);
     const chunks = pngChunks(file);
-    const colour = colourOfCodes(chunks) ?? (await embeddedColour(metadata, profiles)) ?? colourOfGamma(chunks);
+    const colour = colourOfCodes(chunks) ?? (await embeddedColour(metadata, tools.profiles)) ?? colourOfGamma(chunks);
     const header = { ...stillHeader("png", metadata, colour), graphic: true };
     return {
       header,
-      decode: (request) => decodeFile(file, { header, request, deadline }),
+      decode: (request) => decodeFile(file, { header, request, tools }),
       stripped: () => stripPng(file),
     };
   },

@@ -11,11 +11,11 @@ const JPEG_COMPRESSIONS: unknown[] = [6, 7];
 /** It strips nothing, as a TIFF can hold a location in too many ways. */
 export const tiffReader: Reader = {
   isExifBlock: true,
-  async open(file, { profiles, deadline }) {
+  async open(file, tools) {
     const metadata = await metadataOf(file);
     checkSamples(file, metadata);
-    const header = stillHeader("tiff", metadata, await embeddedColour(metadata, profiles));
-    return { header, decode: (request) => decodeFile(file, { header, request, deadline }) };
+    const header = stillHeader("tiff", metadata, await embeddedColour(metadata, tools.profiles));
+    return { header, decode: (request) => decodeFile(file, { header, request, tools }) };
   },
 };
 

@@ -10,7 +10,9 @@ export const resize: Step = ({ spec, layout, decodedSize, tools: { kernel, deadl
   const atScale = sameSize(orientedSize(decodedSize, spec), scaled);
   if (atScale && !crop && !spec.rotate && !spec.flip && !spec.flop) return [];
   const pass: Pass = async (frame) => {
-    const resized = await kernel.pixels({ source: frame, view: layoutView(frame, spec, layout) }, deadline);
+    // libvips is the quicker at only turning and cutting.
+    const resized =
+      !atScale && (await kernel.pixels({ source: frame, view: layoutView(frame, spec, layout) }, deadline));
     if (resized) return resized;
     const pipeline = resizeTo(orient(open(frame), spec), scaled, spec.kernel);
     return crop ? pipeline.extract(crop) : pipeline;

@@ -5,7 +5,7 @@ import { multiply, storeTransposed } from "./vectors";
 const OPAQUE = 255;
 const PIXELS = memory.data(4 * 16, 16);
 
-/** Splits one row of RGB or RGBA pixels into rows `step` bytes apart, and multiplies the colours by alpha. */
+/** Splits one row of RGB or RGBA pixels into rows `step` bytes apart. */
 export function splitRow(pixels: usize, width: usize, channels: usize, to: usize, step: usize): void {
   const byChannel =
     channels === 4
@@ -18,10 +18,10 @@ export function splitRow(pixels: usize, width: usize, channels: usize, to: usize
     const c = i8x16.swizzle(v128.load(pixels + 2 * four), byChannel);
     storeTransposed(at, step, a, b, c, i8x16.swizzle(v128.load(pixels + 3 * four), byChannel));
   }
-  if (channels === 4) premultiply(to, width, step);
 }
 
-function premultiply(row: usize, width: usize, step: usize): void {
+/** Multiplies the colours of a split row by their alpha. */
+export function premultiply(row: usize, width: usize, step: usize): void {
   for (let at = row; at < row + width; at += 8) {
     // 255 becomes 32767.
     const share = i16x8.shr_u(i16x8.mul(v128.load8x8_u(at + 3 * step), i16x8.splat(257)), 1);

@@ -16,21 +16,25 @@ const C5 = 0.277785117;
 const C6 = 0.191341716;
 const C7 = 0.097545161;
 
-/** Just under a sixteenth, so that a tie rounds towards zero from both sides. */
-const WITHOUT_FRACTION = 2047.0 / 32768;
+// For each coefficient, two factors that divide it by its quantiser. The first keeps all the fraction it can.
+const REST: usize = VECTOR;
+const RULE_BYTES: usize = 2 * VECTOR;
 
 const COLUMN_PAIRS = memory.data(4 * 16, 16);
 const BLOCKS = memory.data(64 * 16, 16);
 
 /** Turns eight blocks of samples, side by side, into a group of quantised coefficients. */
 export class ForwardDct {
-  private readonly reciprocals: usize = allocate(COEFFICIENTS * VECTOR);
+  private readonly rules: usize = allocate(COEFFICIENTS * RULE_BYTES);
 
   /** `quantisers` are bytes, in zigzag order. */
   constructor(quantisers: usize) {
     for (let index = 0; index < COEFFICIENTS; index++) {
-      const reciprocal = min(nearest(32768.0 / load<u8>(quantisers + index)), i16.MAX_VALUE);
-      v128.store(this.reciprocals + index * VECTOR, i16x8.splat(i16(reciprocal)));
+      const quantiser = i32(load<u8>(quantisers + index));
+      const powerOfTwo = 1 << (31 - clz(quantiser));
+      const rule = this.rules + index * RULE_BYTES;
+      v128.store(rule, i16x8.splat(i16(min(nearest((32768.0 * powerOfTwo) / quantiser), i16.MAX_VALUE))));
+      v128.store(rule, i16x8.splat(i16(i32(32768) / (ONE * powerOfTwo))), REST);
     }
   }
 
@@ -39,11 +43,12 @@ export class ForwardDct {
     for (let row = BLOCKS; row < BLOCKS + BLOCK_SIDE * ROW; row += ROW) forward(row, VECTOR);
     for (let column = BLOCKS; column < BLOCKS + ROW; column += VECTOR) forward(column, ROW);
 
-    const reciprocals = this.reciprocals;
+    const rules = this.rules;
     let zeros = i16x8.splat(0);
     for (let index = COEFFICIENTS - 1; index >= 0; index--) {
-      const exact = multiply(v128.load(BLOCKS + placeOf(index) * VECTOR), v128.load(reciprocals + index * VECTOR));
-      const quantised = times(exact, WITHOUT_FRACTION);
+      const rule = rules + index * RULE_BYTES;
+      const exact = multiply(v128.load(BLOCKS + placeOf(index) * VECTOR), v128.load(rule));
+      const quantised = multiply(exact, v128.load(rule, REST));
       v128.store(group + index * VECTOR, quantised);
       // Shifts a bit in, as "true" is -1. Each sixteenth store is the one that stays.
       zeros = i16x8.sub(i16x8.add(zeros, zeros), i16x8.eq(quantised, i16x8.splat(0)));

@@ -1,4 +1,5 @@
 // What the kernel exports. Objects cross to TypeScript as their addresses; `../instance.ts` has the same list.
+import { BLOCK_SIDE } from "./blocks";
 import { CodedData } from "./coded-data";
 import type { Filter } from "./filter";
 import { ForwardDct } from "./forward-dct";
@@ -7,8 +8,9 @@ import { JpegDecoder } from "./jpeg-decoder";
 import { JpegEncoder } from "./jpeg-encoder";
 import type { Plane } from "./plane";
 import { Resizer } from "./resizer";
+import { StripeFinder } from "./stripes";
 
-export { mergeRows, splitRow, unpremultiply } from "./channels";
+export { mergeRows, premultiply, splitRow, unpremultiply } from "./channels";
 export { convertColours, halved, rgbToYcbcr, ycbcrToRgb } from "./colour";
 export { makeFilter } from "./filter";
 export { makeHuffmanTable } from "./huffman";
@@ -54,11 +56,17 @@ export function addDecodedComponent(
   acTable: usize,
   resizer: Resizer,
 ): void {
-  decoder.add(across, down, new InverseDct(side, quantisers), dcTable, acTable, resizer);
+  const stripes = side < BLOCK_SIDE ? new StripeFinder(side, quantisers) : null;
+  decoder.add(across, down, new InverseDct(side, quantisers), dcTable, acTable, resizer, stripes);
 }
 
 export function decode(decoder: JpegDecoder): bool {
   return decoder.run();
+}
+
+/** The share of the picture in which scaled blocks lost fine stripes. */
+export function stripedShare(decoder: JpegDecoder): f64 {
+  return f64(decoder.striped) / decoder.searched;
 }
 
 export function makeEncoder(): JpegEncoder {

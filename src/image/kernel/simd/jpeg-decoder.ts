@@ -1,15 +1,19 @@
-import { GROUP_BLOCKS } from "./blocks";
+import { COEFFICIENTS, GROUP_BLOCKS } from "./blocks";
 import type { CodedData } from "./coded-data";
 import type { InverseDct } from "./inverse-dct";
-import { allocate } from "./memory";
+import { allocate, VECTOR } from "./memory";
 import { type BlockSlot, READ_GROUP_BYTES, readBlocks } from "./read-blocks";
 import type { Resizer } from "./resizer";
+import type { StripeFinder } from "./stripes";
 
 const MOST_COMPONENTS = 3;
 const MOST_BLOCKS_IN_MCU = 10;
 const SLOT: usize = offsetof<BlockSlot>();
 /** An interval is padded to a whole byte. */
 const MOST_PADDING_BITS: u32 = 7;
+
+/** One run of MCUs in so many is searched for stripes. */
+const SEARCH_EVERY = 4;
 
 /** One colour component. It has `across` by `down` blocks in each MCU, and so that many groups in eight MCUs. */
 class Component {
@@ -23,12 +27,18 @@ class Component {
     readonly down: i32,
     readonly dct: InverseDct,
     readonly resizer: Resizer,
+    readonly stripes: StripeFinder | null,
     mcusAcross: i32,
   ) {
     const stride = (mcusAcross + GROUP_BLOCKS + 2) * across * dct.side + 16;
     this.groups = allocate(across * down * READ_GROUP_BYTES);
     this.stride = stride;
     this.rows = allocate(stride * down * dct.side);
+  }
+
+  /** The transform clears only the coefficients that it uses. */
+  clearFirstGroup(): void {
+    if (this.stripes) memory.fill(this.groups, 0, COEFFICIENTS * VECTOR);
   }
 
   /** Transforms the blocks of up to eight MCUs. */
@@ -50,6 +60,9 @@ export class JpegDecoder {
   private readonly components: Component[] = [];
   private readonly slots: usize = allocate(GROUP_BLOCKS * MOST_BLOCKS_IN_MCU * SLOT);
   private readonly latestDcs: usize = allocate(MOST_COMPONENTS * sizeof<i32>());
+  /** The runs of MCUs that were searched, and those in which stripes were found. */
+  searched: i32 = 0;
+  striped: i32 = 0;
   private slotsFilled: i32 = 0;
   private position: u32;
   private interval: i32 = 0;
@@ -66,8 +79,16 @@ export class JpegDecoder {
     this.mcusToRestart = mcusInInterval;
   }
 
-  add(across: i32, down: i32, dct: InverseDct, dcTable: usize, acTable: usize, resizer: Resizer): void {
-    const component = new Component(across, down, dct, resizer, this.mcusAcross);
+  add(
+    across: i32,
+    down: i32,
+    dct: InverseDct,
+    dcTable: usize,
+    acTable: usize,
+    resizer: Resizer,
+    stripes: StripeFinder | null,
+  ): void {
+    const component = new Component(across, down, dct, resizer, stripes, this.mcusAcross);
     for (let mcu = 0; mcu < GROUP_BLOCKS; mcu++) {
       for (let block = 0; block < across * down; block++) {
         const x = mcu * across + (block % across);
@@ -85,15 +106,16 @@ export class JpegDecoder {
 
   /** False unless every interval holds exactly its blocks. */
   run(): bool {
-    for (let row = 0; row < this.mcusDown; row++) if (!this.decodeRow()) return false;
+    for (let row = 0; row < this.mcusDown; row++) if (!this.decodeRow(row)) return false;
     return this.atEndOfInterval();
   }
 
-  private decodeRow(): bool {
+  private decodeRow(row: i32): bool {
     const components = this.components;
     for (let first = 0; first < this.mcusAcross; first += GROUP_BLOCKS) {
       const mcus = min(GROUP_BLOCKS, this.mcusAcross - first);
-      if (!this.readMcus(mcus)) return false;
+      const searches = (row + first / GROUP_BLOCKS) % SEARCH_EVERY === 0;
+      if (!(searches ? this.readAndSearch(mcus) : this.readMcus(mcus))) return false;
       for (let index = 0; index < components.length; index++)
         if (!components[index].transform(first, mcus)) return false;
     }
@@ -101,6 +123,20 @@ export class JpegDecoder {
       const component = components[index];
       component.resizer.push(component.rows, component.stride, component.down * component.dct.side);
     }
+    return true;
+  }
+
+  private readAndSearch(mcus: i32): bool {
+    const components = this.components;
+    for (let index = 0; index < components.length; index++) components[index].clearFirstGroup();
+    if (!this.readMcus(mcus)) return false;
+    let found = false;
+    for (let index = 0; index < components.length && !found; index++) {
+      const stripes = components[index].stripes;
+      if (stripes) found = stripes.finds(components[index].groups);
+    }
+    this.searched++;
+    if (found) this.striped++;
     return true;
   }
 

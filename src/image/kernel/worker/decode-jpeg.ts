@@ -4,9 +4,18 @@ import type { Resizing } from "./resizing.ts";
 
 const BLOCK_SIDE = 8;
 /** A block is decoded to this many times the samples that the result needs, so that the filter has the last word. */
-const MARGIN = Number(process.env.MARGIN ?? 1.25);
+const MARGIN = 1.25;
 
-/** The first `count` components, resized. Nothing unless the scan holds exactly the picture's blocks. */
+/** Where this share of a picture has fine stripes, it is decoded again with next to no scaling. */
+const STRIPED_SHARE = 0.08;
+const STRIPED_MARGIN = 32;
+
+interface Decoded {
+  resizers: Address[];
+  striped: boolean;
+}
+
+/** A resizer for each component, with its result. Nothing unless the scan holds exactly the picture's blocks. */
 export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Resizing): Address[] | undefined {
   const { simd } = instance;
   const { components } = jpeg;
@@ -24,17 +33,31 @@ export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Res
     return simd.makeHuffmanTable(instance.put(Uint8Array.from(definition)), isAc);
   });
   const blocksInMcu = components.reduce((blocks, { across, down }) => blocks + across * down, 0);
-  const decoder = simd.makeDecoder(data, mcusAcross, mcusDown, interval, blocksInMcu);
-  const resizers = components.map(({ across, down, quantisers, dcTable, acTable }, index) => {
-    const coded = { across: across / luma.across, down: down / luma.down };
-    const wanted = resizing.density(index > 0);
-    const share = Math.max(wanted.across / coded.across, wanted.down / coded.down);
-    const side = Math.min(Math.ceil(BLOCK_SIDE * share * MARGIN), BLOCK_SIDE);
-    const density = { across: (coded.across * side) / BLOCK_SIDE, down: (coded.down * side) / BLOCK_SIDE };
-    const resizer = resizing.resizerFor(density, index > 0);
-    const [dc, ac] = [tables[dcTable], tables[acTable]] as [Address, Address];
-    simd.addDecodedComponent(decoder, across, down, side, instance.put(Uint16Array.from(quantisers)), dc, ac, resizer);
-    return resizer;
-  });
-  return simd.decode(decoder) ? resizers : undefined;
+
+  const decodeWith = (margin: number): Decoded | undefined => {
+    const decoder = simd.makeDecoder(data, mcusAcross, mcusDown, interval, blocksInMcu);
+    const resizers = components.map(({ across, down, quantisers, dcTable, acTable }, index) => {
+      const coded = { across: across / luma.across, down: down / luma.down };
+      const wanted = resizing.density(index > 0);
+      const share = Math.max(wanted.across / coded.across, wanted.down / coded.down);
+      const side = Math.min(Math.ceil(BLOCK_SIDE * share * margin), BLOCK_SIDE);
+      const density = { across: (coded.across * side) / BLOCK_SIDE, down: (coded.down * side) / BLOCK_SIDE };
+      const resizer = resizing.resizerFor(density, index > 0);
+      const [dc, ac] = [tables[dcTable], tables[acTable]] as [Address, Address];
+      simd.addDecodedComponent(
+        decoder,
+        across,
+        down,
+        side,
+        instance.put(Uint16Array.from(quantisers)),
+        dc,
+        ac,
+        resizer,
+      );
+      return resizer;
+    });
+    return simd.decode(decoder) ? { resizers, striped: simd.stripedShare(decoder) >= STRIPED_SHARE } : undefined;
+  };
+  const quick = decodeWith(MARGIN);
+  return quick?.striped ? decodeWith(STRIPED_MARGIN)?.resizers : quick?.resizers;
 }

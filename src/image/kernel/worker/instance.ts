@@ -36,6 +36,7 @@ export interface Exports {
     rows: number,
     to: Address,
   ): void;
+  premultiply(row: Address, width: number, step: number): void;
   unpremultiply(colour: Address, alpha: Address): void;
   ycbcrToRgb(luma: Address, blue: Address, red: Address): void;
   rgbToYcbcr(red: Address, green: Address, blue: Address): void;
@@ -65,6 +66,7 @@ export interface Exports {
     resizer: Address,
   ): void;
   decode(decoder: Address): Flag;
+  stripedShare(decoder: Address): number;
 
   makeEncoder(): Address;
   addEncodedComponent(encoder: Address, plane: Address, side: number, quantisers: Address): void;

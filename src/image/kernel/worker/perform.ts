@@ -43,7 +43,7 @@ export function perform(instance: Instance, { source, view, lights, target }: Ke
     const colours = planes.slice(0, 3) as Three;
     const alpha = planes[3];
     if (!fromRgb) simd.ycbcrToRgb(...colours);
-    if (alpha) for (const colour of colours) simd.unpremultiply(colour, alpha);
+    if (alpha && resizing.mixes) for (const colour of colours) simd.unpremultiply(colour, alpha);
     if (lights) convert(instance, colours, lights);
     if (target.as !== "pixels") planes = asYcbcr(instance, colours, chroma);
   }
@@ -63,7 +63,10 @@ function resizePixels(instance: Instance, { data, width, channels }: Interleaved
   const stride = 4 * step;
   const split = simd.reserve(rowsInStrip(rowBytes) * stride);
   instance.copyRowsIn(data, rowBytes, (strip, rows) => {
-    for (let y = 0; y < rows; y++) simd.splitRow(strip + y * rowBytes, width, channels, split + y * stride, step);
+    for (let y = 0; y < rows; y++) {
+      simd.splitRow(strip + y * rowBytes, width, channels, split + y * stride, step);
+      if (channels === 4 && resizing.mixes) simd.premultiply(split + y * stride, width, step);
+    }
     for (const [channel, resizer] of resizers.entries()) simd.pushRows(resizer, split + channel * step, stride, rows);
   });
   return resizers;

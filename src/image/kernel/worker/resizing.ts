@@ -1,5 +1,5 @@
 import { orientedRegion, orientedSize, reversed } from "../../../spec/geometry/orientation.ts";
-import type { Region, Size } from "../../../spec/shapes.ts";
+import { type Region, type Size, sameSize } from "../../../spec/shapes.ts";
 import { planeSize, type View } from "../task.ts";
 import { CURVES, tableOf } from "./curves.ts";
 import type { Address, Instance } from "./instance.ts";
@@ -22,7 +22,13 @@ export class Resizing {
     private readonly chromaStep: number,
   ) {}
 
-  /** The samples that a plane of the result has for each pixel of the source, along the side where they are most. */
+  /** Whether pixels are mixed, and not just copied. */
+  get mixes(): boolean {
+    const { region, size } = this.view;
+    return !sameSize(region, size) || !Number.isInteger(region.left) || !Number.isInteger(region.top);
+  }
+
+  /** The samples that a plane of the result has for each pixel of the source. */
   density(isChroma: boolean): Density {
     const { window, size } = this.geometryOf(isChroma);
     return { across: size.width / window.width, down: size.height / window.height };
@@ -32,7 +38,7 @@ export class Resizing {
     const { instance, source, view } = this;
     const { window, size } = this.geometryOf(isChroma);
     const bounds = view.isolated ? this.stored(view.region) : { left: 0, top: 0, ...source };
-    const curve = CURVES[(isChroma && (process.env.CF as View["filter"])) || view.filter || "auto"];
+    const curve = CURVES[view.filter ?? "auto"];
     const table = instance.put(tableOf(curve));
 
     const filter = (scale: number, edge: "left" | "top", side: "width" | "height"): Address => {

@@ -26,7 +26,7 @@ export function baselineOf(jpeg: Jpeg): BaselineJpeg | undefined {
   const dataAt = parametersAt + 3;
   const wellFormed =
     frame.bytes.length === 10 + 3 * count && ids.length === count && scan.bytes.readUInt16BE(2) + 2 === dataAt;
-  if (!tables || !wellFormed || !isGreyOrYcbcr(jpeg, ids)) return undefined;
+  if (!tables || dataAt >= scan.bytes.length || !wellFormed || !isGreyOrYcbcr(jpeg, ids)) return undefined;
 
   const huffmanTables: number[][] = [];
   const indexOf = (table: number[]): number =>
