@@ -1,9 +1,11 @@
+import type { Deadline } from "../deadline.ts";
 import { needsFullChroma } from "./content.ts";
 import { writeWith } from "./libvips.ts";
-import type { Writer } from "./writer.ts";
+import { onScale, type QualityScale } from "./quality-scale.ts";
+import type { Picture, Quality, Writer, WriteTools } from "./writer.ts";
 
 /** The Rust image-proxy's AVIF quality against sharp's, matched by quantizer. */
-const QUALITY_SCALE: [theirs: number, sharps: number][] = [
+const QUALITY_SCALE: QualityScale = [
   [1, 1],
   [50, 37],
   [75, 50],
@@ -11,6 +13,20 @@ const QUALITY_SCALE: [theirs: number, sharps: number][] = [
   [100, 100],
 ];
 const EFFORT_BY_SPEED = [6, 5, 4, 3, 2, 1, 1, 0, 0, 0];
+
+/** The first at which a photo shrinks by 15% for the same look; 7 gains nothing more. */
+const REFINED_EFFORT = 6;
+const QUICK_EFFORT = 1;
+/** sharp's quality at the quick effort against that at the refined one, matched by Butteraugli. */
+const REFINED_SCALE: QualityScale = [
+  [1, 1],
+  [37, 35],
+  [50, 49],
+  [60, 58],
+  [73, 69],
+  [87, 84],
+  [100, 100],
+];
 
 export const avifWriter: Writer = {
   name: "AVIF",
@@ -20,21 +36,31 @@ export const avifWriter: Writer = {
   animation: false,
   profile: true,
   defaults: ({ avifQuality }) => ({ quality: avifQuality, lossless: false }),
-  write(picture, { quality, lossless }, { settings, deadline }) {
-    const fullChroma = lossless || picture.header.graphic || needsFullChroma(picture, quality);
-    const chromaSubsampling = fullChroma ? "4:4:4" : "4:2:0";
-    const effort = EFFORT_BY_SPEED[settings.encoders.avifSpeed - 1];
-    return writeWith(picture, deadline, (image) =>
-      image.avif({ quality: sharpAvifQuality(quality), lossless, effort, chromaSubsampling }),
-    );
+  write: (picture, asked, tools) =>
+    writeAvif(picture, asked, { quality: sharpAvifQuality(asked.quality), effort: effortOf(tools) }, tools.deadline),
+  refine(picture, asked, tools) {
+    const [drafted, effort] = [sharpAvifQuality(asked.quality), effortOf(tools)];
+    // A draft made with more effort looks better already, and leaves no quality to give up.
+    const quality = effort <= QUICK_EFFORT ? onScale(REFINED_SCALE, drafted) : drafted;
+    return writeAvif(picture, asked, { quality, effort: Math.max(effort, REFINED_EFFORT) }, tools.deadline);
   },
 };
 
 export function sharpAvifQuality(quality: number): number {
-  const above = Math.max(
-    1,
-    QUALITY_SCALE.findIndex(([theirs]) => theirs >= quality),
-  );
-  const [[from, low], [to, high]] = QUALITY_SCALE.slice(above - 1) as [[number, number], [number, number]];
-  return Math.round(low + ((high - low) * (quality - from)) / (to - from));
+  return onScale(QUALITY_SCALE, quality);
+}
+
+function effortOf({ settings }: WriteTools): number {
+  return EFFORT_BY_SPEED[settings.encoders.avifSpeed - 1] ?? QUICK_EFFORT;
+}
+
+function writeAvif(
+  picture: Picture,
+  { quality, lossless }: Quality,
+  encoder: { quality: number; effort: number },
+  deadline: Deadline,
+): Promise<Buffer> {
+  const fullChroma = lossless || picture.header.graphic || needsFullChroma(picture, quality);
+  const chromaSubsampling = fullChroma ? "4:4:4" : "4:2:0";
+  return writeWith(picture, deadline, (image) => image.avif({ ...encoder, lossless, chromaSubsampling }));
 }

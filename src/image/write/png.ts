@@ -1,6 +1,12 @@
+import type { Deadline } from "../deadline.ts";
 import { isGrey, suitsPalette } from "./content.ts";
 import { writeWith } from "./libvips.ts";
-import type { Writer } from "./writer.ts";
+import type { Picture, Writer } from "./writer.ts";
+
+const BEST_COMPRESSION = 9;
+const PALETTE = { palette: true, effort: 4, dither: 0 };
+const FILTERED = { adaptiveFiltering: true };
+const UNFILTERED = { adaptiveFiltering: false };
 
 export const pngWriter: Writer = {
   name: "PNG",
@@ -9,11 +15,27 @@ export const pngWriter: Writer = {
   alpha: true,
   animation: false,
   profile: true,
-  write: (picture, { lossless }, { settings, deadline }) =>
-    writeWith(picture, deadline, (image) => {
-      if (isGrey(picture)) image.toColourspace("b-w");
-      const palette = suitsPalette(picture) && !lossless;
-      const colours = palette ? { palette, effort: 4, dither: 0 } : { adaptiveFiltering: true };
-      return image.png({ compressionLevel: settings.encoders.pngCompressionLevel, ...colours });
-    }),
+  write(picture, { lossless }, { settings, deadline }) {
+    const colours = suitsPalette(picture) && !lossless ? PALETTE : FILTERED;
+    return writePng(picture, colours, settings.encoders.pngCompressionLevel, deadline);
+  },
+  async refine(picture, { lossless }, { deadline }) {
+    if (suitsPalette(picture) && !lossless) return writePng(picture, PALETTE, BEST_COMPRESSION, deadline);
+    // Filters help a photo, and harm flat artwork.
+    const filtered = await writePng(picture, FILTERED, BEST_COMPRESSION, deadline);
+    const unfiltered = await writePng(picture, UNFILTERED, BEST_COMPRESSION, deadline);
+    return unfiltered.length < filtered.length ? unfiltered : filtered;
+  },
 };
+
+function writePng(
+  picture: Picture,
+  colours: typeof PALETTE | typeof FILTERED,
+  compressionLevel: number,
+  deadline: Deadline,
+): Promise<Buffer> {
+  return writeWith(picture, deadline, (image) => {
+    if (isGrey(picture)) image.toColourspace("b-w");
+    return image.png({ compressionLevel, ...colours });
+  });
+}

@@ -1,12 +1,30 @@
 import { isGrey, needsFullChroma } from "./content.ts";
 import { writeWith } from "./libvips.ts";
+import { onScale, type QualityScale } from "./quality-scale.ts";
 import type { Picture, Quality, WriteTools } from "./writer.ts";
 
-/** Progressive scans hold the same coefficients in fewer bytes. */
-export function refineJpeg(picture: Picture, { quality }: Quality, { deadline }: WriteTools): Promise<Buffer> {
-  return writeWith(picture, deadline, (image) => {
-    if (isGrey(picture)) image.toColourspace("b-w");
-    const chromaSubsampling = needsFullChroma(picture, quality) ? "4:4:4" : "4:2:0";
-    return image.jpeg({ quality, chromaSubsampling, optimiseScans: true });
-  });
+/** Outside this range, and on hard edges, no quality of mozjpeg's is known to look the same. */
+const LOWEST_MATCHED = 20;
+const HIGHEST_MATCHED = 80;
+/** libjpeg's quality against that with mozjpeg's tables and trellis, matched by Butteraugli. */
+const MOZJPEG_SCALE: QualityScale = [
+  [LOWEST_MATCHED, 28],
+  [40, 51],
+  [60, 68],
+  [75, 80],
+  [HIGHEST_MATCHED, 84],
+];
+
+/** The smaller of two: the draft's coefficients in progressive scans, and mozjpeg's own at a matching quality. */
+export async function refineJpeg(picture: Picture, { quality }: Quality, { deadline }: WriteTools): Promise<Buffer> {
+  const fullChroma = needsFullChroma(picture, quality);
+  const write = (options: { quality: number; mozjpeg?: boolean }): Promise<Buffer> =>
+    writeWith({ ...picture, pendingResize: picture.pendingResize?.clone() }, deadline, (image) => {
+      if (isGrey(picture)) image.toColourspace("b-w");
+      return image.jpeg({ ...options, chromaSubsampling: fullChroma ? "4:4:4" : "4:2:0", optimiseScans: true });
+    });
+  const rescanned = await write({ quality });
+  if (fullChroma || picture.header.graphic || quality < LOWEST_MATCHED || quality > HIGHEST_MATCHED) return rescanned;
+  const requantised = await write({ quality: onScale(MOZJPEG_SCALE, quality), mozjpeg: true });
+  return requantised.length < rescanned.length ? requantised : rescanned;
 }

@@ -1,6 +1,8 @@
 import { timingOf, writeWith } from "./libvips.ts";
 import type { Writer } from "./writer.ts";
 
+const BEST_EFFORT = 6;
+
 export const webpWriter: Writer = {
   name: "WebP",
   longestSide: 16_383,
@@ -12,5 +14,9 @@ export const webpWriter: Writer = {
   write: (picture, { quality, lossless }, { settings, deadline }) =>
     writeWith(picture, deadline, (image) =>
       image.webp({ quality, lossless, effort: settings.encoders.webpEffort, ...timingOf(picture) }),
+    ),
+  refine: (picture, { quality, lossless }, { deadline }) =>
+    writeWith(picture, deadline, (image) =>
+      image.webp({ quality, lossless, effort: BEST_EFFORT, smartDeblock: true, ...timingOf(picture) }),
     ),
 };
