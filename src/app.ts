@@ -7,6 +7,7 @@ import { Cors } from "./http/cors.ts";
 import { ImageHandler, type ImageRules } from "./http/images.ts";
 import { adminRoutes, type Handler, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";
 import { RequestRecorder } from "./http/recorder.ts";
+import { STAGE_HEADER } from "./http/responses.ts";
 import type { Routes } from "./http/routes.ts";
 import { Renderer } from "./image/renderer.ts";
 import { visibleSamples } from "./playground/listing.ts";
@@ -67,6 +68,7 @@ export async function createApp(config: Config): Promise<App> {
       draining = true;
     },
     close: async (): Promise<void> => {
+      delivery.stop();
       await cache?.close();
       renderer.close();
       log.flush();
@@ -82,12 +84,14 @@ async function buildPlayground(config: Config, source: Folder, routes: Routes): 
 }
 
 function imageRulesOf(settings: Settings): ImageRules {
+  const exposed = settings.REFINE ? `${settings.CACHE_STATUS_HEADER}, ${STAGE_HEADER}` : settings.CACHE_STATUS_HEADER;
   return {
     cacheControl: settings.CACHE_CONTROL_HEADER,
     cacheStatusHeader: settings.CACHE_STATUS_HEADER,
+    draftMaxAgeSeconds: Math.floor(settings.DRAFT_MAX_AGE / 1000),
     rateLimit: settings.RATE_LIMIT > 0 ? new RateLimit(settings.RATE_LIMIT) : undefined,
     trustedProxies: settings.TRUSTED_PROXIES ?? [],
-    cors: settings.CORS_ORIGINS && new Cors(settings.CORS_ORIGINS, settings.CACHE_STATUS_HEADER),
+    cors: settings.CORS_ORIGINS && new Cors(settings.CORS_ORIGINS, exposed),
     blockedUserAgents: settings.BLOCKED_USER_AGENTS?.map((agent) => agent.toLowerCase()),
   };
 }

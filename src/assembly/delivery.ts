@@ -3,7 +3,9 @@ import type { Config, Settings } from "../config/config.ts";
 import { ByteBudget } from "../delivery/budget.ts";
 import { Delivery } from "../delivery/delivery.ts";
 import { Downloads } from "../delivery/downloads.ts";
+import { IdleQueue } from "../delivery/idle-queue.ts";
 import { Outgoing } from "../delivery/outgoing.ts";
+import { Refinements } from "../delivery/refinements.ts";
 import { Relays } from "../delivery/relays.ts";
 import { RemoteOriginals } from "../delivery/remote-originals.ts";
 import { Renders } from "../delivery/renders.ts";
@@ -50,11 +52,17 @@ export function buildDelivery(
   const { QUEUE_SIZE: queueSize, FETCH_TIMEOUT: fetchTimeout, MAX_SOURCE_SIZE: maxSourceBytes } = settings;
   const budget = new ByteBudget(Math.max(DOWNLOAD_BUDGET_BYTES, 2 * maxSourceBytes));
   const limits = { concurrency: settings.CONCURRENCY, queueSize, timeoutMs: settings.RENDER_TIMEOUT, maxSourceBytes };
+  const renders = new Renders(renderer, cache, limits, budget, metrics);
+  const refinements =
+    settings.REFINE && cache
+      ? new Refinements(renderer, cache, new IdleQueue(renders.slots), limits, budget, metrics, log)
+      : undefined;
   return new Delivery(
     cache,
     new RemoteOriginals(new Downloads(fetchTimeout, queueSize, budget, metrics), cache, settings.STALE_IF_ERROR, log),
     new Relays(fetchTimeout, queueSize, metrics, log),
-    new Renders(renderer, cache, limits, budget, metrics),
+    renders,
     new Outgoing(OUTGOING_BUDGET_BYTES),
+    refinements,
   );
 }

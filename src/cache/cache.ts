@@ -1,7 +1,7 @@
 import type { Decoded } from "../image/shared-pixels.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { DiskStore } from "./disk.ts";
-import type { Entry } from "./entry.ts";
+import { type Entry, isRefined } from "./entry.ts";
 import { MemoryStore, MemoryTier } from "./memory.ts";
 import { type Generation, PurgeLog } from "./purge-log.ts";
 import type { SharedTier, WaitLimit } from "./shared.ts";
@@ -67,6 +67,15 @@ export class Cache {
     return this.purges.generation(path);
   }
 
+  isCurrent(generation: Generation): boolean {
+    return this.purges.isCurrent(generation);
+  }
+
+  /** Whether any tier takes a result of this size. */
+  hasRoomFor(entry: Entry): boolean {
+    return [this.memory, this.disk, this.shared].some((tier) => tier?.hasRoomFor(entry));
+  }
+
   /** Memory only, so it is synchronous. */
   peek(key: string): Entry | undefined {
     const entry = this.memory.peek(key);
@@ -111,6 +120,21 @@ export class Cache {
     const result = await this.shared.once(key, generation.path, wait, make);
     if ("found" in result) this.putInOwnTiers(key, result.found, generation);
     return result;
+  }
+
+  /** Runs `refine`, unless the shared tier knows that another replica is refining this key. */
+  unlessRefinedElsewhere<Made>(key: string, refine: () => Promise<Made>): Promise<Made | undefined> {
+    // Not the claim of a render, which a visitor would wait for.
+    return this.shared ? this.shared.unlessClaimed(`refine:${key}`, key, refine) : refine();
+  }
+
+  /** Replaces this replica's draft if the shared tier has the refined entry. */
+  async adoptRefined(key: string, generation: Generation): Promise<boolean> {
+    if (!this.shared || this.purges.isRunning(generation.path)) return false;
+    // A draft that is still on its way there could land on top of its replacement.
+    await this.shared.written(key);
+    const entry = await this.shared.get(key, generation.path);
+    return entry !== undefined && isRefined(entry) && this.putInOwnTiers(key, entry, generation);
   }
 
   decoded(sourceId: string): Decoded | undefined {

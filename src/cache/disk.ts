@@ -53,6 +53,11 @@ export class DiskStore implements Store {
     if (this.index.get(key) || this.pending.has(key)) this.unsavedUses.set(key, preciseNow());
   }
 
+  /** A block is allowed for the entry's header. */
+  hasRoomFor({ body, path }: Entry): boolean {
+    return this.fits(roomToWrite(body.size + BLOCK, path));
+  }
+
   async put(key: string, entry: Entry): Promise<void> {
     const weight = bytesOnDisk(entry.body.size, entry.path);
     if (this.pendingBytes > MAX_PENDING_BYTES || this.pending.size >= MOST_PENDING) return;
@@ -102,12 +107,16 @@ export class DiskStore implements Store {
     const packed = await packEntry(key, entry);
     const replaced = this.index.peek(key);
     if (replaced) await this.remove(replaced);
-    const needed = bytesOnDisk(packed.length, entry.path) + 2 * BLOCK;
-    if (needed + FIXED_BLOCKS * BLOCK > this.maxBytes) return;
+    const needed = roomToWrite(packed.length, entry.path);
+    if (!this.fits(needed)) return;
     await this.evictUntil(this.maxBytes - needed);
     this.index.set(key, await this.folder.write(key, entry.path, packed));
     // File times are too coarse to order it against the uses around it.
     this.unsavedUses.set(key, preciseNow());
+  }
+
+  private fits(bytes: number): boolean {
+    return bytes + FIXED_BLOCKS * BLOCK <= this.maxBytes;
   }
 
   private async survey(): Promise<void> {
@@ -179,6 +188,10 @@ function newIndex(): LRUCache<string, Stored> {
 function bytesOnDisk(size: number, path: string): number {
   const indexBytes = INDEX_LINE_BYTES + Buffer.byteLength(JSON.stringify(path));
   return (Math.ceil(size / BLOCK) + Math.ceil(indexBytes / BLOCK) + FOLDERS_PER_ENTRY) * BLOCK;
+}
+
+function roomToWrite(size: number, path: string): number {
+  return bytesOnDisk(size, path) + 2 * BLOCK;
 }
 
 function preciseNow(): number {

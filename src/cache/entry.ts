@@ -3,7 +3,7 @@ import type { BodyType } from "../spec/formats.ts";
 
 /**
  * `render`: a result. `as-is`: word that the source is the result. `original`: a source's bytes.
- * `record`: what is known of a remote source, the only kind that changes under its key.
+ * `record`: what is known of a remote source. A record changes under its key, and so does a render that is refined.
  */
 export type EntryKind = "render" | "as-is" | "original" | "record";
 
@@ -12,7 +12,7 @@ export interface Entry {
   /** The path or URL that a purge names it by. */
   path: string;
   type: BodyType;
-  /** An `as-is` entry's warning, or a record's JSON. */
+  /** An `as-is` entry's warning, a record's JSON, or the mark of a refined render. */
   note: string;
   body: Blob;
 }
@@ -23,6 +23,15 @@ export const ENTRY_FORMAT = 1;
 const MAGIC = `IPX${ENTRY_FORMAT}`;
 const CHECKED_FROM = 8;
 const HEADER_AT = 12;
+const REFINED = "refined";
+
+export function isRefined({ kind, note }: Entry): boolean {
+  return note === REFINED && kind === "render";
+}
+
+export function asRefined(draft: Entry, body: Blob): Entry {
+  return { ...draft, note: REFINED, body };
+}
 
 /** Magic, CRC-32 of the rest, header length, JSON header, body. The key inside makes each entry's bytes unique. */
 export async function packEntry(key: string, { body, ...fields }: Entry): Promise<Buffer> {

@@ -42,9 +42,13 @@ export class MemoryTier<Value extends { path: string }> {
     return value;
   }
 
+  hasRoomFor(value: Value): boolean {
+    return this.sizeOf(value) <= this.values.maxSize;
+  }
+
   put(key: string, value: Value): void {
     // lru-cache would answer a value that is too large by dropping the one that it has.
-    if (this.sizeOf(value) <= this.values.maxSize) this.values.set(key, value);
+    if (this.hasRoomFor(value)) this.values.set(key, value);
     else this.dropped?.(value);
   }
 
@@ -68,9 +72,9 @@ export class MemoryStore extends MemoryTier<Entry> implements Store {
     super("memory", maxBytes, ({ body, note }) => body.size + note.length, metrics);
   }
 
-  override put(key: string, entry: Entry): void {
+  override hasRoomFor(entry: Entry): boolean {
     // Photos are larger than the item limit, and keeping one saves a download for every further size.
     const limit = entry.kind === "original" ? Math.max(this.maxItemBytes, this.maxBytes / 2) : this.maxItemBytes;
-    if (entry.body.size <= limit) super.put(key, entry);
+    return entry.body.size <= limit && super.hasRoomFor(entry);
   }
 }

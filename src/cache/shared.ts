@@ -24,6 +24,11 @@ export interface WaitLimit {
   abandoned: AbortSignal;
 }
 
+interface Claim {
+  name: string;
+  holder: string;
+}
+
 /** The shared tier. One failed or slow call takes it out of every request's way until a check in the background passes. */
 export class SharedTier {
   private up = false;
@@ -58,8 +63,12 @@ export class SharedTier {
     return entry;
   }
 
+  hasRoomFor({ body }: Entry): boolean {
+    return body.size <= LARGEST_ENTRY_BYTES;
+  }
+
   put(key: string, entry: Entry): void {
-    if (!this.up || this.pendingBytes > MAX_PENDING_BYTES || entry.body.size > LARGEST_ENTRY_BYTES) return;
+    if (!this.up || this.pendingBytes > MAX_PENDING_BYTES || !this.hasRoomFor(entry)) return;
     this.pendingBytes += entry.body.size;
     const write = this.attempt(WRITE_MS, async () => this.store.put(key, entry)).then(() => {
       this.pendingBytes -= entry.body.size;
@@ -75,27 +84,28 @@ export class SharedTier {
     { ms, abandoned }: WaitLimit,
     make: () => Promise<Made>,
   ): Promise<{ made: Made } | { found: Entry }> {
-    const { peers, readTimeoutMs } = this.store;
-    if (!peers || !this.up) return { made: await make() };
-    const holder = crypto.randomUUID();
-    const claim = (): Promise<boolean | undefined> =>
-      this.attempt(readTimeoutMs, () => peers.claim(key, holder, LEASE_MS));
+    if (!this.store.peers || !this.up) return { made: await make() };
+    const claim = { name: key, holder: crypto.randomUUID() };
     const giveUpAt = performance.now() + ms;
-    while ((await claim()) === false && performance.now() < giveUpAt && !abandoned.aborted) {
+    while ((await this.take(claim)) === false && performance.now() < giveUpAt && !abandoned.aborted) {
       await Bun.sleep(WAIT_POLL_MS);
     }
-
-    const renewal = setInterval(claim, LEASE_MS / 3);
-    try {
+    return this.holding(claim, key, async () => {
       const found = await this.read(key, path);
       return found ? { found } : { made: await make() };
-    } finally {
-      clearInterval(renewal);
-      // The entry has to be there before the others stop waiting.
-      void Promise.resolve(this.writes.get(key)).then(() =>
-        this.attempt(readTimeoutMs, () => peers.release(key, holder)),
-      );
-    }
+    });
+  }
+
+  /** Runs `make`, which stores under `key`, unless another replica has the claim of this name. It does not wait. */
+  async unlessClaimed<Made>(name: string, key: string, make: () => Promise<Made>): Promise<Made | undefined> {
+    if (!this.store.peers) return make();
+    const claim = { name, holder: crypto.randomUUID() };
+    return (await this.take(claim)) === false ? undefined : this.holding(claim, key, make);
+  }
+
+  /** Resolves when this replica's last write of the key has ended. */
+  async written(key: string): Promise<void> {
+    await this.writes.get(key);
   }
 
   /** The number of entries dropped, or nothing if the store is down: then it is done before the store is used again. */
@@ -116,6 +126,24 @@ export class SharedTier {
     this.up = false;
     clearTimeout(this.timer);
     this.store.close();
+  }
+
+  private take({ name, holder }: Claim): Promise<boolean | undefined> {
+    return this.attempt(this.store.readTimeoutMs, async () => this.store.peers?.claim(name, holder, LEASE_MS));
+  }
+
+  private async holding<T>(claim: Claim, key: string, work: () => Promise<T>): Promise<T> {
+    const { peers, readTimeoutMs } = this.store;
+    const renewal = setInterval(() => this.take(claim), LEASE_MS / 3);
+    try {
+      return await work();
+    } finally {
+      clearInterval(renewal);
+      // The entry has to be there before the others stop waiting.
+      void this.written(key).then(() =>
+        this.attempt(readTimeoutMs, async () => peers?.release(claim.name, claim.holder)),
+      );
+    }
   }
 
   private async purgeEverywhere(scope: PurgeScope): Promise<number> {

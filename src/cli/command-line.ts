@@ -11,6 +11,7 @@ Usage
   image-proxy sign URL            Print a signed URL [--expires 1h]
   image-proxy purge PATH          Drop an image from every cache [--prefix | --all]
   image-proxy warm [FILE | URL…]  Request URLs ahead of visitors [--concurrency N] [--accept TYPES]
+                                  and wait until each is no longer a draft [--refine]
   image-proxy health              Exit with 0 if the server is alive
   image-proxy config              Print the settings in force, with secrets hidden
 
@@ -29,7 +30,7 @@ const COMMANDS: Record<string, { flags: (keyof Flags)[]; load(): Promise<Command
   serve: { flags: [], load: async () => (await import("./serve.ts")).serve },
   sign: { flags: ["expires"], load: async () => (await import("./sign.ts")).sign },
   purge: { flags: ["server", "prefix", "all"], load: async () => (await import("./purge.ts")).purge },
-  warm: { flags: ["server", "concurrency", "accept"], load: async () => (await import("./warm.ts")).warm },
+  warm: { flags: ["server", "concurrency", "accept", "refine"], load: async () => (await import("./warm.ts")).warm },
   health: { flags: ["server"], load: async () => (await import("./health.ts")).health },
   config: { flags: [], load: async () => (await import("./config.ts")).config },
 };

@@ -10,6 +10,7 @@ export const FLAGS = {
   all: { type: "boolean" },
   concurrency: { type: "string" },
   accept: { type: "string" },
+  refine: { type: "boolean" },
 } as const;
 
 export type Flags = { [Name in keyof typeof FLAGS]?: (typeof FLAGS)[Name]["type"] extends "string" ? string : boolean };

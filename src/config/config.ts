@@ -73,6 +73,8 @@ function conflictsIn(settings: Settings, file: FileConfig, takesSignatures: bool
   const problems: string[] = [];
   if (settings.REQUIRE_SIGNATURE && !takesSignatures)
     problems.push(`${PREFIX}REQUIRE_SIGNATURE needs ${PREFIX}SIGNING_KEYS`);
+  if (settings.REFINE && !settings.ENABLE_CACHE)
+    problems.push(`${PREFIX}REFINE needs ${PREFIX}ENABLE_CACHE=true, to keep the refined results`);
   if (settings.PRESETS_ONLY && file.presets.size === 0)
     problems.push(`${PREFIX}PRESETS_ONLY needs [presets] in the file named by ${PREFIX}CONFIG`);
   for (const [name, { format }] of file.presets) {

@@ -108,6 +108,12 @@ export const SETTING_GROUPS = {
       secret,
     ),
     SHARED_CACHE_TTL: defaulted(read.duration, "7d", "How long Redis keeps an entry."),
+    REFINE: defaulted(
+      read.yesOrNo,
+      "false",
+      "Send a first render as a short-lived draft, and encode it smaller once it is asked for again. Needs the cache.",
+    ),
+    DRAFT_MAX_AGE: defaulted(read.duration, "10m", "The longest that a browser or CDN may keep a draft."),
   },
   "Remote sources": {
     FALLBACK_IMAGE_URL: optional(

@@ -1,17 +1,21 @@
 import { blobOf } from "../blob.ts";
 import type { Cache } from "../cache/cache.ts";
+import { isRefined } from "../cache/entry.ts";
 import type { Generation } from "../cache/purge-log.ts";
 import { digest } from "../digest.ts";
 import { busy, notFound, ProxyError } from "../errors.ts";
 import { passesThrough } from "../image/renderer.ts";
+import type { Location } from "../sources/mounts.ts";
 import { isAbsent } from "../sources/origin.ts";
 import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
 import { asksForChange } from "../spec/spec.ts";
 import type { Answer, Client, Job } from "./job.ts";
 import type { Outgoing } from "./outgoing.ts";
+import type { Refinements } from "./refinements.ts";
 import type { Relays } from "./relays.ts";
 import type { RemoteOriginals } from "./remote-originals.ts";
 import type { Renders } from "./renders.ts";
+import { atStage, etagOf } from "./stages.ts";
 
 const MOST_ATTEMPTS = 3;
 /** A larger remote original is relayed instead of being downloaded and kept, unless a render needs it. */
@@ -25,7 +29,13 @@ export class Delivery {
     private readonly relays: Relays,
     private readonly renders: Renders,
     private readonly outgoing: Outgoing,
+    private readonly refinements?: Refinements,
   ) {}
+
+  /** Ends the work that no request waits for. */
+  stop(): void {
+    this.refinements?.stop();
+  }
 
   async deliver(job: Job, client: Client): Promise<Answer> {
     const { path } = job.location;
@@ -36,7 +46,9 @@ export class Delivery {
         const answer = "kind" in found ? found : await this.answer(job, found, client, generation);
         // A local original is a file, or small enough for the memory tier.
         if (answer.body instanceof Blob && (answer.remote || answer.kind === "render")) {
-          answer.body = this.outgoing.share(answer.key && `${answer.key} ${generation.number}`, answer.body, client);
+          const name = answer.key && `${answer.key} ${generation.number} ${answer.stage}`;
+          const revalidated = answer.stage && client.holds(answer);
+          if (!revalidated) answer.body = this.outgoing.share(name, answer.body, client);
         }
         return answer;
       } catch (error) {
@@ -46,20 +58,9 @@ export class Delivery {
     }
   }
 
-  /** The first source that has the image. An original that is relayed comes as a finished answer. */
-  private async find(job: Job, client: Client, generation: Generation): Promise<Original | Answer> {
-    const { sources, name } = job.location;
-    let absence: ProxyError | undefined;
-    for (const source of sources) {
-      try {
-        const found = await (source.remote ? this.findRemote(source, job, client, generation) : source.find(name));
-        if (found) return found;
-      } catch (error) {
-        if (!isAbsent(error)) throw error;
-        absence = error;
-      }
-    }
-    throw absence ?? notFound();
+  /** An original that is relayed comes as a finished answer. */
+  private find(job: Job, client: Client, generation: Generation): Promise<Original | Answer> {
+    return firstFound(job.location, (source) => this.findRemote(source, job, client, generation));
   }
 
   private async findRemote(
@@ -89,12 +90,8 @@ export class Delivery {
     }
   }
 
-  private async answer(
-    { spec, variant }: Job,
-    original: Original,
-    client: Client,
-    generation: Generation,
-  ): Promise<Answer> {
+  private async answer(job: Job, original: Original, client: Client, generation: Generation): Promise<Answer> {
+    const { spec, variant } = job;
     const passed = passesThrough(original.type, spec);
     if (passed) return this.asItIs(original, passed.warning, client, generation);
 
@@ -105,16 +102,20 @@ export class Delivery {
       kind: "render",
       type,
       remote,
-      etag: `W/"${key}"`,
+      etag: etagOf(key),
       modified,
       cache: stale ? "STALE" : "HIT",
     };
-    if (client.holds(answer)) return answer;
+    const drafts = this.refinements?.drafts;
+    if (drafts?.mayInclude(key, spec)) {
+      // Any other validator may be a draft's, and only the entry shows whether that has been replaced.
+      if (client.holds({ etag: etagOf(key, "refined") })) return atStage(answer, key, "refined");
+    } else if (client.holds(answer)) return answer;
 
     try {
       const { entry, timings } = await this.renders.get({ key, original, spec, generation }, client);
       if (entry.kind === "as-is") return await this.asItIs(original, entry.note || undefined, client, generation);
-      return {
+      const rendered: Answer = {
         ...answer,
         type: entry.type,
         body: entry.body,
@@ -122,12 +123,29 @@ export class Delivery {
         timings,
         cache: timings && !stale ? "MISS" : answer.cache,
       };
+      if (isRefined(entry)) return atStage(rendered, key, "refined");
+      if (!drafts?.includes(key, entry)) return rendered;
+      const draft = atStage(rendered, key, "draft");
+      const askedAgain = !timings || client.holds(draft);
+      if (askedAgain) this.refine(job, key, original.id, generation);
+      return draft;
     } catch (error) {
       // A URL with no options promises an image, not a conversion.
       const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
       if (!unrenderable || asksForChange(spec)) throw error;
       return this.asItIs(original, `served as it is: ${error.message}`, client, generation);
     }
+  }
+
+  private refine({ location, spec, revision }: Job, key: string, sourceId: string, generation: Generation): void {
+    const findOriginal = async (): Promise<Original> => {
+      const original = await firstFound(location, (source) =>
+        this.remotes.find({ source, name: location.name, revision, generation, limit: source.maxBytes }),
+      );
+      if (original.id !== sourceId) throw new SourceChanged("the source has changed");
+      return original;
+    };
+    this.refinements?.ask({ key, spec, generation, findOriginal });
   }
 
   private async asItIs(
@@ -152,4 +170,22 @@ export class Delivery {
     }
     return { ...answer, key: id, body };
   }
+}
+
+/** What the first source that has the image gives. */
+async function firstFound<Found>(
+  { sources, name }: Location,
+  findRemote: (source: RemoteSource) => Promise<Found>,
+): Promise<Original | Found> {
+  let absence: ProxyError | undefined;
+  for (const source of sources) {
+    try {
+      const found = await (source.remote ? findRemote(source) : source.find(name));
+      if (found) return found;
+    } catch (error) {
+      if (!isAbsent(error)) throw error;
+      absence = error;
+    }
+  }
+  throw absence ?? notFound();
 }

@@ -38,6 +38,9 @@ export interface Version {
   modified?: number;
 }
 
+/** A draft will be replaced by a refined result, which is final. Other answers have no stage. */
+export type Stage = "draft" | "refined";
+
 export interface Answer extends Version {
   kind: "original" | "render";
   type: BodyType;
@@ -51,6 +54,7 @@ export interface Answer extends Version {
   cache?: "HIT" | "MISS" | "STALE";
   /** The key under which the memory cache may hold the body. */
   key?: string;
+  stage?: Stage;
   warning?: string;
   timings?: Timings & { queue?: number };
 }

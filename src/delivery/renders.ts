@@ -38,7 +38,7 @@ export interface RenderResult {
 /** Gets a result from the cache, from a render under way, or from a new render in the next free CPU slot. */
 export class Renders {
   private readonly flights = new Flights<RenderResult>();
-  private readonly slots: Slots;
+  readonly slots: Slots;
   private overdue = 0;
 
   constructor(

@@ -11,7 +11,7 @@ export class Slots {
 
   constructor(
     private readonly name: string,
-    private readonly count: number,
+    readonly count: number,
     private readonly queueSize: number,
   ) {}
 

@@ -4,7 +4,8 @@ export class Cors {
 
   constructor(
     private readonly origins: string[],
-    private readonly cacheStatusHeader: string,
+    /** The headers to expose that depend on the settings. */
+    private readonly alsoExposed: string,
   ) {
     this.anyOrigin = origins.includes("*");
   }
@@ -29,7 +30,7 @@ export class Cors {
       headers.set("Timing-Allow-Origin", origin);
       headers.set(
         "Access-Control-Expose-Headers",
-        `ETag, Content-Range, Content-Disposition, Retry-After, Server-Timing, X-Image-Proxy-Error, X-Image-Proxy-Warning, ${this.cacheStatusHeader}`,
+        `ETag, Content-Range, Content-Disposition, Retry-After, Server-Timing, X-Image-Proxy-Error, X-Image-Proxy-Warning, ${this.alsoExposed}`,
       );
     }
     return response;

@@ -1,4 +1,5 @@
 import type { Cache } from "../cache/cache.ts";
+import { isRefined } from "../cache/entry.ts";
 import type { Delivery } from "../delivery/delivery.ts";
 import type { Answer } from "../delivery/job.ts";
 import { ProxyError, serverFailed } from "../errors.ts";
@@ -85,8 +86,9 @@ export class ImageHandler {
   /** The hit path: synchronous, with its headers already built. */
   private repeat(request: Request, target: string, { recent }: Route, startedAt: number): Response | undefined {
     if (!recent || startedAt > recent.until || (recent.takesRanges && request.headers.has("range"))) return undefined;
-    const body = this.cache?.peek(recent.key)?.body;
-    if (!body) return undefined;
+    const entry = this.cache?.peek(recent.key);
+    if (!entry || isRefined(entry) !== recent.refined) return undefined;
+    const { body } = entry;
     const held = holdsVersion(request.headers, recent);
     this.recorder.record(request, target, held ? 304 : 200, recent.series, held ? 0 : body.size, startedAt);
     return held ? notModified(recent.headers) : new Response(body, { headers: recent.headers });
@@ -117,12 +119,13 @@ export class ImageHandler {
   }
 
   private remember(route: Route, answer: Answer, headers: Headers, series: Series, startedAt: number): void {
-    const { key, etag, modified, cache, kind } = answer;
+    const { key, etag, modified, cache, kind, stage } = answer;
     // An expiring URL's Cache-Control counts down, so its headers cannot be built ahead.
     const repeatable = key && this.cache && cache !== "MISS" && cache !== "STALE" && route.expires === undefined;
     route.recent = repeatable
       ? {
           key,
+          refined: stage === "refined",
           etag,
           modified,
           headers,

@@ -2,13 +2,17 @@ import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { escapeStrictly } from "../escape.ts";
 import { type BodyType, extensionOf, mediaTypeOf, typeOfExtension } from "../spec/formats.ts";
+import { forDraft, untilExpiry } from "./cache-control.ts";
 import { boundsOf, rangeFor } from "./conditional.ts";
 import type { Route } from "./routes.ts";
 
 export interface HeaderRules {
   cacheControl: string;
   cacheStatusHeader: string;
+  draftMaxAgeSeconds: number;
 }
+
+export const STAGE_HEADER = "X-Image-Proxy-Stage";
 
 const SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; sandbox";
 
@@ -19,14 +23,17 @@ export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): 
     "X-Content-Type-Options": "nosniff",
   });
   const warnings = answer.warning ? [...route.warnings, answer.warning] : route.warnings;
+  const configured = route.job.location.cacheControl ?? rules.cacheControl;
+  const lasting = answer.stage === "draft" ? forDraft(configured, rules.draftMaxAgeSeconds) : configured;
   const optional = {
-    "Cache-Control": cacheControlOf(route.job.location.cacheControl ?? rules.cacheControl, route.expires),
+    "Cache-Control": route.expires === undefined ? lasting : untilExpiry(lasting, route.expires),
     ETag: answer.etag,
     "Last-Modified": answer.modified !== undefined && new Date(answer.modified).toUTCString(),
     "Accept-Ranges": answer.kind === "original" && "bytes",
     "Content-Security-Policy": answer.type === "svg" && SVG_POLICY,
     "Content-Disposition": route.disposition && dispositionOf(route, answer.type),
     "X-Image-Proxy-Warning": warnings.join("; "),
+    [STAGE_HEADER]: answer.stage,
     [rules.cacheStatusHeader]: answer.cache,
     "Server-Timing": Object.entries(answer.timings ?? {})
       .map(([step, ms]) => `${step};dur=${ms.toFixed(1)}`)
@@ -73,24 +80,6 @@ export function textResponse(line: string, status = 200, headers: Record<string,
     "X-Content-Type-Options": "nosniff",
   };
   return new Response(`${line}\n`, { status, headers: { ...fixed, ...headers } });
-}
-
-/** No cache may keep, or serve stale, the answer to a URL past its expiry. */
-function cacheControlOf(configured: string, expires: number | undefined): string {
-  if (expires === undefined) return configured;
-  const secondsLeft = Math.max(0, Math.floor(expires - Date.now() / 1000));
-  const directives = configured
-    .split(",")
-    .map((directive) => directive.trim())
-    .filter((directive) => directive && !/^(stale-|immutable|must-revalidate)/i.test(directive))
-    .map((directive) =>
-      directive.replace(
-        /^(max-age|s-maxage)\s*=\s*"?(\d+)"?/i,
-        (_whole, name, age) => `${name}=${Math.min(Number(age), secondsLeft)}`,
-      ),
-    );
-  if (!directives.some((directive) => /^max-age=/i.test(directive))) directives.push(`max-age=${secondsLeft}`);
-  return [...directives, "must-revalidate"].join(", ");
 }
 
 function dispositionOf({ disposition, job }: Route, type: BodyType): string {

@@ -24,6 +24,8 @@ export interface Route extends Pick<ImageRequest, "expires" | "disposition"> {
 /** The last answer on a route, ready to send again for as long as its source need not be looked at. */
 export interface Recent extends Version {
   key: string;
+  /** The headers are those of a refined entry. */
+  refined: boolean;
   headers: Headers;
   series: Series;
   takesRanges: boolean;
