@@ -32,6 +32,8 @@ export type SettingName =
     | "CACHE_DISK_PATH"
     | "SHARED_CACHE_URL"
     | "SHARED_CACHE_TTL"
+    | "REFINE"
+    | "DRAFT_MAX_AGE"
     | "FALLBACK_IMAGE_URL"
     | "FALLBACK_IMAGE_MAX_SIZE"
     | "USER_AGENT"

@@ -14,7 +14,7 @@ const QUALITY_SCALE: QualityScale = [
 ];
 const EFFORT_BY_SPEED = [6, 5, 4, 3, 2, 1, 1, 0, 0, 0];
 
-/** The first at which a photo shrinks by 15% for the same look; 7 gains nothing more. */
+/** Lower efforts save too little for the same look, and higher ones little more. */
 const REFINED_EFFORT = 6;
 const QUICK_EFFORT = 1;
 /** sharp's quality at the quick effort against that at the refined one, matched by Butteraugli. */
