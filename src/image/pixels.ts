@@ -1,7 +1,7 @@
 import type { Kernel } from "../spec/fields.ts";
 import type { Orientation } from "../spec/geometry/orientation.ts";
 import type { Colour, Size } from "../spec/shapes.ts";
-import type { Planes } from "./kernel/task.ts";
+import type { Planes } from "./planes.ts";
 import { wrapInTiff } from "./tiff-wrapper.ts";
 import { type Sharp, sharp } from "./vips.ts";
 

@@ -1,4 +1,4 @@
-import { constants, realpathSync, type Stats, statSync } from "node:fs";
+import { constants, fstatSync, realpathSync, type Stats, statSync } from "node:fs";
 import { access, type FileHandle, open, realpath, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { LRUCache } from "lru-cache";
@@ -100,7 +100,7 @@ async function readVersion(file: string, stamp: string, size: number): Promise<B
     throw MISSING.includes(systemCodeOf(error) ?? "") ? new SourceChanged() : error;
   });
   const bytes = await readUpTo(handle, size);
-  if (stampOf(await handle.stat()) !== stamp) throw new SourceChanged();
+  if (stampOf(fstatSync(handle.fd)) !== stamp) throw new SourceChanged();
   return bytes;
 }
 

@@ -28,7 +28,7 @@ export function codedColour(codes: ColourCodes | undefined, limitedGrey = false)
 
 /** For a file that libvips decodes. None if it is neither CMYK nor has a profile. */
 export async function embeddedColour(
-  { icc, space, depth }: Metadata,
+  { icc, space, depth }: Pick<Metadata, "icc" | "space" | "depth">,
   profiles: KnownProfiles,
 ): Promise<SourceColour | undefined> {
   if (!icc && space !== "cmyk") return undefined;

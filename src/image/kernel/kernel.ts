@@ -5,9 +5,10 @@ import { clamp } from "../../spec/shapes.ts";
 import { bufferOf } from "../buffers.ts";
 import type { Deadline } from "../deadline.ts";
 import type { Pixels } from "../pixels.ts";
+import type { Chroma, Planes } from "../planes.ts";
 import { WorkerPool } from "../worker-pool.ts";
 import { type Loan, lend } from "./loan.ts";
-import type { Chroma, KernelReply, KernelTask, Planes } from "./task.ts";
+import type { KernelReply, KernelTask } from "./task.ts";
 
 /** `doubted`: a JPEG was not exactly as it should be. `failed`: a bug, or no memory. libvips takes over from both. */
 export type KernelOutcome = "done" | "doubted" | "failed";

@@ -1,15 +1,7 @@
 import type { Kernel } from "../../spec/fields.ts";
 import type { Orientation } from "../../spec/geometry/orientation.ts";
 import type { Region, Size } from "../../spec/shapes.ts";
-
-/** How much colour a picture holds beside its brightness: none, at half the width and height, or in full. */
-export type Chroma = "none" | "half" | "full";
-
-/** A picture as JPEG holds it: all of Y, then Cb, then Cr. A halved side is rounded up. */
-export interface Planes<Data = Buffer> extends Size {
-  data: Data;
-  chroma: Chroma;
-}
+import type { Chroma, Planes } from "../planes.ts";
 
 /** RGB, or RGBA with straight alpha. */
 export interface Interleaved<Data = Uint8Array> extends Size {
@@ -25,7 +17,7 @@ export interface BaselineJpeg<Data = Uint8Array> extends Size {
   huffmanTables: number[][];
   /** The MCUs between restart markers, or 0. */
   restartInterval: number;
-  /** The coded bytes. */
+  /** The coded bytes, and whatever follows them in the file. */
   data: Data;
 }
 
@@ -80,13 +72,4 @@ export interface KernelTask<Data = Uint8Array> {
 /** No data: the JPEG is not exactly as it should be. */
 export interface KernelReply {
   data?: Uint8Array;
-}
-
-/** The pixels along a side that share one colour sample. */
-export function chromaStep(chroma: Chroma): number {
-  return chroma === "half" ? 2 : 1;
-}
-
-export function planeSize({ width, height }: Size, step: number): Size {
-  return { width: Math.ceil(width / step), height: Math.ceil(height / step) };
 }

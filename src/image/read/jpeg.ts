@@ -1,10 +1,9 @@
 import { cutShort, messageOf, ProxyError } from "../../errors.ts";
-import { exifOrientation, orientedSize } from "../../spec/geometry/orientation.ts";
 import { sameSize } from "../../spec/shapes.ts";
 import { embeddedColour } from "../colour/source-colour.ts";
-import type { Planes } from "../kernel/task.ts";
 import type { Pixels } from "../pixels.ts";
 import { sharp } from "../vips.ts";
+import { openBaseline, shrinkInKernel } from "./baseline-jpeg.ts";
 import {
   END_OF_IMAGE,
   frameOf,
@@ -16,7 +15,6 @@ import {
   stripJpeg,
   writeJpeg,
 } from "./containers/jpeg.ts";
-import { baselineOf } from "./containers/jpeg-baseline.ts";
 import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
 import { type Decoding, decodeAndShrink, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
@@ -30,23 +28,31 @@ const FIRST_ARITHMETIC_MARKER = 0xc9;
 
 export const jpegReader: Reader = {
   async open(file, tools) {
-    const jpeg = checkedJpeg(file);
-    // Only the first picture: an attached gain map sends a JPEG down a slower loader that reports no damage.
-    const bytes = jpeg.intact ?? writeJpeg(jpeg.segments);
-    const metadata = await metadataOf(bytes);
+    const baseline = openBaseline(file);
+    let checked: Jpeg | undefined;
+    const whole = (): Jpeg => {
+      checked ??= checkedJpeg(file);
+      return checked;
+    };
+    const metadata = baseline?.metadata ?? (await metadataOf(firstPicture(whole())));
     const header = stillHeader("jpeg", metadata, await embeddedColour(metadata, tools.profiles));
     // Browsers do not decode arithmetic coding.
-    header.strippable &&= (frameOf(jpeg)?.marker ?? 0) < FIRST_ARITHMETIC_MARKER;
+    if (!baseline) header.strippable &&= (frameOf(whole())?.marker ?? 0) < FIRST_ARITHMETIC_MARKER;
     return {
       header,
       async decode(request) {
         const decoding = { header, request, tools };
-        return (await shrinkInKernel(jpeg, decoding)) ?? decodeStrictly(bytes, jpeg, decoding);
+        return (baseline && (await shrinkInKernel(baseline.source, decoding))) ?? decodeStrictly(whole(), decoding);
       },
-      stripped: () => stripJpeg(jpeg),
+      stripped: () => stripJpeg(whole()),
     };
   },
 };
+
+/** An attached gain map would send a JPEG down a slower loader that reports no damage. */
+function firstPicture(jpeg: Jpeg): Buffer {
+  return jpeg.intact ?? writeJpeg(jpeg.segments);
+}
 
 function checkedJpeg(file: Buffer): Jpeg {
   const jpeg = mendJpeg(parseJpeg(file));
@@ -56,30 +62,15 @@ function checkedJpeg(file: Buffer): Jpeg {
   return jpeg;
 }
 
-/** At full size there is nothing to gain over libjpeg, which has wider vectors. */
-async function shrinkInKernel(
-  jpeg: Jpeg,
-  { header, request, tools: { kernel, deadline } }: Decoding,
-): Promise<Planes | undefined> {
-  const { region, size, halfChroma } = request;
-  const source = !sameSize(size, region) && !header.convertsOnLoad && baselineOf(jpeg);
-  if (!source) return undefined;
-  const orientation = exifOrientation(header.orientation);
-  if (!sameSize(orientedSize(source, orientation), header)) return undefined;
-  const view = { orientation, region, isolated: true, size, filter: request.kernel };
-  const colour = halfChroma ? "half" : "full";
-  return kernel.planes({ source, view }, header.grey ? "none" : colour, deadline);
-}
-
 /** libjpeg would paint over missing data with only a warning. */
-async function decodeStrictly(bytes: Buffer, jpeg: Jpeg, decoding: Decoding): Promise<Pixels> {
+async function decodeStrictly(jpeg: Jpeg, decoding: Decoding): Promise<Pixels> {
   const {
     header,
     request: { region, size },
   } = decoding;
   const shrink = Math.min(header.width / size.width, header.height / size.height);
   const atAnEighth = sameSize(region, header) && shrink >= EIGHTH_SCALE_FROM && jpeg.ended;
-  const input = (atAnEighth && withoutLumaDetail(jpeg)) || bytes;
+  const input = (atAnEighth && withoutLumaDetail(jpeg)) || firstPicture(jpeg);
   const pixels = await decodeAndShrink(input, decoding, "warning").catch((error: unknown) => {
     if (!isHarmless(messageOf(error), jpeg)) throw error;
     return decodeAndShrink(input, decoding);

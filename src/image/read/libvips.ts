@@ -26,7 +26,12 @@ export function metadataOf(file: Buffer): Promise<Metadata> {
   return sharp(file, { limitInputPixels: false, failOn: "error" }).metadata();
 }
 
-export function stillHeader(type: ImageType, metadata: Metadata, colour: SourceColour = SRGB_COLOUR): Header {
+export type StillMetadata = Pick<
+  Metadata,
+  "autoOrient" | "orientation" | "channels" | "hasAlpha" | "isPalette" | "depth" | "space" | "exif" | "icc"
+>;
+
+export function stillHeader(type: ImageType, metadata: StillMetadata, colour: SourceColour = SRGB_COLOUR): Header {
   const { channels, hasAlpha, orientation } = metadata;
   return {
     type,

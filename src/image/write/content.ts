@@ -1,5 +1,5 @@
 import type { Spec } from "../../spec/spec.ts";
-import type { Chroma } from "../kernel/task.ts";
+import type { Chroma } from "../planes.ts";
 import type { Picture } from "./writer.ts";
 
 /** What is known of a picture before it has pixels. */

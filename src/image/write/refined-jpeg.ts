@@ -19,7 +19,7 @@ const MOZJPEG_SCALE: QualityScale = [
 export async function refineJpeg(picture: Picture, { quality }: Quality, { deadline }: WriteTools): Promise<Buffer> {
   const fullChroma = needsFullChroma(picture, quality);
   const write = (options: { quality: number; mozjpeg?: boolean }): Promise<Buffer> =>
-    writeWith({ ...picture, pendingResize: picture.pendingResize?.clone() }, deadline, (image) => {
+    writeWith(picture, deadline, (image) => {
       if (isGrey(picture)) image.toColourspace("b-w");
       return image.jpeg({ ...options, chromaSubsampling: fullChroma ? "4:4:4" : "4:2:0", optimiseScans: true });
     });

@@ -44,9 +44,10 @@ export class CodedData {
     return this.bounds[interval];
   }
 
-  /** Takes out the markers and the zeros after each 0xFF. False if a restart marker is missing or out of turn. */
+  /** Takes out the markers and the zeros after each 0xFF. False at any marker but the next restart or the end. */
   unstuff(): bool {
     const end = this.input + this.length;
+    const endsInZeros = load<u16>(end - 2) === 0;
     store<u8>(end, MARKER);
     store<u8>(end + 1, END_OF_IMAGE);
     let from = this.input;
@@ -66,12 +67,14 @@ export class CodedData {
       const code = load<u8>(from);
       if (from > end || code === MARKER) continue;
       from++;
+      if (code === END_OF_IMAGE) break;
       if (code === 0) to++;
       else if (code === FIRST_RESTART + (restarts & 7) && ++restarts < this.intervals)
         this.bounds[restarts] = u32(to - this.start);
       else return false;
     }
-    if (restarts + 1 !== this.intervals) return false;
+    // The end marker may be missing, but zeros in its place are what an interrupted download leaves.
+    if (restarts + 1 !== this.intervals || (endsInZeros && from === end + 1)) return false;
 
     this.bounds[this.intervals] = u32(to - this.start);
     for (let index = 0; index <= this.intervals; index++) {

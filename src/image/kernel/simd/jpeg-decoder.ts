@@ -13,7 +13,7 @@ const SLOT: usize = offsetof<BlockSlot>();
 const MOST_PADDING_BITS: u32 = 7;
 
 /** One run of MCUs in so many is searched for stripes. */
-const SEARCH_EVERY = 4;
+const SEARCH_EVERY = 8;
 
 /** One colour component. It has `across` by `down` blocks in each MCU, and so that many groups in eight MCUs. */
 class Component {

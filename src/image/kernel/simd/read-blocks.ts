@@ -1,8 +1,9 @@
 import { LAST_COEFFICIENT } from "./blocks";
 import { peek } from "./coded-data";
 import {
+  ADVANCE,
   BASE,
-  DISTANCE,
+  DC_STEP_BITS,
   distanceOf,
   END_DISTANCE,
   FIRST_DISTANCE,
@@ -24,6 +25,7 @@ export const READ_GROUP_BYTES: usize = LAST_COEFFICIENT + 17 * VECTOR + END_DIST
 export const DAMAGED: u32 = 0;
 
 const STEP_OFFSETS: u32 = ((1 << STEP_BITS) - 1) << STEP_SIZE_BITS;
+const DC_STEP_OFFSETS: u32 = ((1 << DC_STEP_BITS) - 1) << STEP_SIZE_BITS;
 
 /** How to read one block. These lie one after the other, in the order of the file. */
 // @unmanaged
@@ -38,53 +40,60 @@ export class BlockSlot {
 
 /** Reads blocks into their groups, whose AC coefficients must be zero. Gives the new position, or DAMAGED. */
 export function readBlocks(slots: usize, slotsEnd: usize, position: u32): u32 {
-  for (; slots < slotsEnd; slots += offsetof<BlockSlot>()) {
+  // Each step is found from the window of the one before, so that loading a new window is off the critical path.
+  let next = u32(peek(position) >> STEP_SHIFT);
+  do {
     const slot = changetype<BlockSlot>(slots);
-    const table = slot.acTable;
-    let at = slot.lane;
-    const last = at + LAST_COEFFICIENT;
-
     let window = peek(position);
-    const dcMatch = matchOf(slot.dcTable, window);
-    if (!dcMatch) return DAMAGED;
-    const dc = load<i32>(slot.latestDc) + valueAfter(dcMatch, window);
+    let step = slot.dcTable + ((next >> (STEP_BITS - DC_STEP_BITS)) & DC_STEP_OFFSETS);
+    let shift = u32(load<u8>(step, SHIFT));
+    let dc = load<i32>(slot.latestDc);
+    if (shift) {
+      next = u32(window >> shift);
+      dc += lastValue(step, next);
+    } else {
+      const match = matchOf(slot.dcTable, window);
+      if (!match) return DAMAGED;
+      shift = STEP_SHIFT - lengthOf(match);
+      next = u32(window >> shift);
+      dc += valueAfter(match, window);
+    }
+    position += shift - STEP_SHIFT;
     store<i32>(slot.latestDc, dc);
+    let at = slot.lane;
     store<i16>(at, dc);
-    position -= lengthOf(dcMatch);
 
-    // The next step is found from the old window, so that loading the new one is off the critical path.
-    let next = u32(window >> (STEP_SHIFT - lengthOf(dcMatch)));
-    let firstAt: usize = 0;
-    let stepPosition: u32 = 0;
+    const table = slot.acTable;
+    const last = at + LAST_COEFFICIENT;
     do {
-      const step = table + (next & STEP_OFFSETS);
-      const shift = u32(load<u8>(step, SHIFT));
       window = peek(position);
-      if (shift) {
-        next = u32(window >> shift);
-        stepPosition = position;
-        position += shift - STEP_SHIFT;
-        firstAt = at + load<u8>(step, FIRST_DISTANCE);
-        at += load<u16>(step, DISTANCE);
-        store<i16>(firstAt, load<i8>(step, FIRST_VALUE));
-        store<i16>(at, load<i16>(step, BASE) + ((next >> (STEP_BITS + STEP_SIZE_BITS)) & load<u8>(step, MASK)));
-      } else {
+      step = table + (next & STEP_OFFSETS);
+      shift = load<u8>(step, SHIFT);
+      const firstAt = at + load<u16>(step, FIRST_DISTANCE);
+      // A full block has no end symbol, so its last coefficient is read by itself, as a long code is.
+      if (firstAt >= last) {
         const match = matchOf(table, window);
         if (!distanceOf(match)) return DAMAGED;
-        next = u32(window >> (STEP_SHIFT - lengthOf(match)));
-        position -= lengthOf(match);
+        shift = STEP_SHIFT - lengthOf(match);
+        next = u32(window >> shift);
         at += distanceOf(match);
         store<i16>(at, valueAfter(match, window));
+      } else {
+        next = u32(window >> shift);
+        at += usize(load<u8>(step, ADVANCE)) * VECTOR;
+        store<i16>(firstAt, load<i8>(step, FIRST_VALUE));
+        store<i16>(at, lastValue(step, next));
       }
+      position += shift - STEP_SHIFT;
     } while (at < last);
-
-    if (firstAt === last && at > last) {
-      // A full block has no end symbol, so the rest of that step belongs to the next block.
-      const match = matchOf(table, peek(stepPosition));
-      const alone = position === stepPosition - lengthOf(match);
-      if (alone && distanceOf(match) !== END_DISTANCE) return DAMAGED;
-      position = stepPosition - lengthOf(match);
-    } else if (firstAt > last || at - last - 1 < END_DISTANCE - LAST_COEFFICIENT - 1) return DAMAGED;
-  }
+    const pastBlock = at - last;
+    if (pastBlock - 1 < END_DISTANCE - LAST_COEFFICIENT - 1) return DAMAGED;
+    slots += offsetof<BlockSlot>();
+  } while (slots < slotsEnd);
   return position;
+}
+
+// @inline
+function lastValue(step: usize, next: u32): i32 {
+  return i32(load<i16>(step, BASE)) + i32((next >> (STEP_BITS + STEP_SIZE_BITS)) & load<u8>(step, MASK));
 }

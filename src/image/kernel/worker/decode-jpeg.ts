@@ -8,7 +8,9 @@ const MARGIN = 1.25;
 
 /** Where this share of a picture has fine stripes, it is decoded again with next to no scaling. */
 const STRIPED_SHARE = 0.08;
-const STRIPED_MARGIN = 32;
+const FULL_MARGIN = 32;
+/** Scaling the blocks of so small a picture would save less than a millisecond. */
+const SMALL_PIXELS = 250_000;
 
 interface Decoded {
   resizers: Address[];
@@ -58,6 +60,6 @@ export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Res
     });
     return simd.decode(decoder) ? { resizers, striped: simd.stripedShare(decoder) >= STRIPED_SHARE } : undefined;
   };
-  const quick = decodeWith(MARGIN);
-  return quick?.striped ? decodeWith(STRIPED_MARGIN)?.resizers : quick?.resizers;
+  const quick = decodeWith(jpeg.width * jpeg.height <= SMALL_PIXELS ? FULL_MARGIN : MARGIN);
+  return quick?.striped ? decodeWith(FULL_MARGIN)?.resizers : quick?.resizers;
 }

@@ -1,5 +1,6 @@
 import type { Size } from "../../../spec/shapes.ts";
-import { chromaStep, type JpegTarget } from "../task.ts";
+import { chromaStep } from "../../planes.ts";
+import type { JpegTarget } from "../task.ts";
 import { bestHuffmanTable, eachCode } from "./huffman-codes.ts";
 import type { Address, Instance } from "./instance.ts";
 

@@ -1,15 +1,6 @@
 import type { Size } from "../../../spec/shapes.ts";
-import {
-  BRIGHTEST,
-  type Chroma,
-  chromaStep,
-  type Interleaved,
-  type KernelTask,
-  type Lights,
-  type Planes,
-  planeSize,
-  srgbLevel,
-} from "../task.ts";
+import { type Chroma, chromaStep, type Planes, planeSize, stepsOf } from "../../planes.ts";
+import { BRIGHTEST, type Interleaved, type KernelTask, type Lights, srgbLevel } from "../task.ts";
 import { decodeJpeg } from "./decode-jpeg.ts";
 import { encodeJpeg } from "./encode-jpeg.ts";
 import { type Address, type Instance, rowsInStrip } from "./instance.ts";
@@ -114,9 +105,4 @@ function packed(instance: Instance, planes: Address[], picture: Size, chroma: Ch
     at += size.width * size.height;
   }
   return data;
-}
-
-/** For each plane, the pixels along a side that share a sample. */
-function stepsOf(chroma: Chroma): number[] {
-  return chroma === "none" ? [1] : [1, chromaStep(chroma), chromaStep(chroma)];
 }

@@ -1,6 +1,7 @@
 import { orientedRegion, orientedSize, reversed } from "../../../spec/geometry/orientation.ts";
 import { type Region, type Size, sameSize } from "../../../spec/shapes.ts";
-import { planeSize, type View } from "../task.ts";
+import { planeSize } from "../../planes.ts";
+import type { View } from "../task.ts";
 import { CURVES, tableOf } from "./curves.ts";
 import type { Address, Instance } from "./instance.ts";
 

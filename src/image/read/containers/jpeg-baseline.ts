@@ -12,14 +12,13 @@ const AC = 0x10;
 const ADOBE_YCBCR = 1;
 
 /**
- * A JPEG as the kernel takes it: 8-bit grey or YCbCr, in one Huffman-coded scan, with an end. Nothing for any other,
+ * A JPEG as the kernel takes it: 8-bit grey or YCbCr, in one Huffman-coded scan. Nothing for any other,
  * nor for one whose headers are out of the ordinary: libjpeg has the last word on those.
  */
 export function baselineOf(jpeg: Jpeg): BaselineJpeg | undefined {
   const frame = frameOf(jpeg);
   const scan = jpeg.segments.at(-1);
-  if (!jpeg.ended || scan?.marker !== SOS || (frame?.marker !== BASELINE && frame?.marker !== EXTENDED))
-    return undefined;
+  if (scan?.marker !== SOS || (frame?.marker !== BASELINE && frame?.marker !== EXTENDED)) return undefined;
   const tables = tablesOf(jpeg.segments.filter((segment) => segment !== frame && segment !== scan));
   const count = frame.bytes[9] ?? 0;
   const { components: ids, parametersAt } = scanOf(scan);

@@ -25,9 +25,17 @@ export const END_OF_IMAGE = Buffer.from([0xff, EOI]);
 const START_OF_IMAGE = Buffer.from([0xff, 0xd8]);
 
 /** Splits the first picture of a JPEG file into segments, without decoding it. */
-export function parseJpeg(whole: Buffer): Jpeg {
+export function parseJpeg(file: Buffer): Jpeg {
   // An interrupted download may end in zeros, which would decode as noise. A few may be real data.
-  const file = whole.subarray(0, whole.findLastIndex((byte) => byte !== 0) + 1 + MOST_FINAL_ZEROS);
+  return segmentsOf(file.subarray(0, file.findLastIndex((byte) => byte !== 0) + 1 + MOST_FINAL_ZEROS), nextMarker);
+}
+
+/** Stops at the first scan, which takes all the rest of the file. That spares a search through every byte. */
+export function parseJpegHead(file: Buffer): Jpeg {
+  return segmentsOf(file, () => file.length);
+}
+
+function segmentsOf(file: Buffer, endOfScan: (file: Buffer, from: number) => number): Jpeg {
   const segments: Segment[] = [];
   let tidy = true;
   for (let end = 2; ; ) {
@@ -37,7 +45,7 @@ export function parseJpeg(whole: Buffer): Jpeg {
     if (marker === EOI) return { segments, ended: true, intact: tidy ? file.subarray(0, start + 2) : undefined };
     if (marker === undefined || start + 4 > file.length) return { segments, ended: false };
     end = start + 2 + Math.max(2, file.readUInt16BE(start + 2));
-    if (marker === SOS) end = nextMarker(file, end);
+    if (marker === SOS) end = endOfScan(file, end);
     segments.push({ marker, bytes: file.subarray(start, end) });
   }
 }

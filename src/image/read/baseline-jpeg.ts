@@ -1,0 +1,53 @@
+import { exifOrientation, orientedSize } from "../../spec/geometry/orientation.ts";
+import { sameSize } from "../../spec/shapes.ts";
+import type { BaselineJpeg } from "../kernel/task.ts";
+import type { Planes } from "../planes.ts";
+import { type Jpeg, mendJpeg, parseJpegHead } from "./containers/jpeg.ts";
+import { baselineOf } from "./containers/jpeg-baseline.ts";
+import { tagsOf } from "./containers/jpeg-tags.ts";
+import type { Decoding, StillMetadata } from "./libvips.ts";
+
+/** libjpeg's limit. */
+const LONGEST_SIDE = 65_500;
+
+/** A JPEG that the kernel can decode. */
+export interface Baseline {
+  source: BaselineJpeg;
+  /** What libvips would say of it, where that is plain to see. Asking libvips is a tenth of a thumbnail's cost. */
+  metadata?: StillMetadata;
+}
+
+export function openBaseline(file: Buffer): Baseline | undefined {
+  const head = mendJpeg(parseJpegHead(file));
+  const source = baselineOf(head);
+  return source && { source, metadata: metadataOf(head, source) };
+}
+
+function metadataOf(head: Jpeg, source: BaselineJpeg): StillMetadata | undefined {
+  const tags = tagsOf(head);
+  if (!tags || ![source.width, source.height].every((side) => side > 0 && side <= LONGEST_SIDE)) return undefined;
+  const grey = source.components.length === 1;
+  return {
+    ...tags,
+    autoOrient: orientedSize(source, exifOrientation(tags.orientation)),
+    channels: grey ? 1 : 3,
+    space: grey ? "b-w" : "srgb",
+    depth: "uchar",
+    hasAlpha: false,
+    isPalette: false,
+  };
+}
+
+/** Nothing where libjpeg should decode. At full size it is as quick, having wider vectors. */
+export async function shrinkInKernel(
+  source: BaselineJpeg,
+  { header, request, tools }: Decoding,
+): Promise<Planes | undefined> {
+  const { region, size, halfChroma } = request;
+  const orientation = exifOrientation(header.orientation);
+  if (sameSize(size, region) || header.convertsOnLoad || !sameSize(orientedSize(source, orientation), header))
+    return undefined;
+  const view = { orientation, region, isolated: true, size, filter: request.kernel };
+  const colour = halfChroma ? "half" : "full";
+  return tools.kernel.planes({ source, view }, header.grey ? "none" : colour, tools.deadline);
+}
