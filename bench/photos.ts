@@ -16,6 +16,9 @@ export interface Photos {
   kinds: Map<string, Kind>;
 }
 
+/** A small file in the folder, which is never measured. */
+export const WARM_UP_PHOTO = "warm-up.jpeg";
+
 const LARGER_FROM_PIXELS = 5_500_000;
 const MADE_MEGAPIXELS = [2, 3, 4, 5];
 const MADE_QUALITIES = [80, 90, 95, 85, 90, 80, 85, 95];
@@ -52,5 +55,8 @@ export async function gatherPhotos(given: string): Promise<Photos> {
       .toFile(join(folder, name));
     kinds.set(name, "2 to 5 MP");
   }
+  await sharp(join(folder, photos[0] ?? ""))
+    .resize(800, 600)
+    .toFile(join(folder, WARM_UP_PHOTO));
   return { folder, photos, kinds };
 }

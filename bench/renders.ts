@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { alternate, download, drive, type Sample } from "./load.ts";
-import type { Photos } from "./photos.ts";
+import { type Photos, WARM_UP_PHOTO } from "./photos.ts";
 import type { Judge, Look } from "./quality.ts";
 import type { PhotoResult, RenderComparison, Targets } from "./report.ts";
 import { type Server, startIpx, startOurs } from "./servers.ts";
@@ -23,6 +23,7 @@ interface Side {
 
 const WIDTHS = [1600, 1200, 828, 640, 384];
 const THUMBNAILS = [400, 390, 380, 370, 360, 350, 340, 330];
+const WARM_UP_REQUESTS = 1000;
 const CACHE_ON = { ENABLE_CACHE: "true" };
 /** ipx has the same JPEG tables and WebP encoder, so our default qualities give it the same look. */
 const QUALITY = { jpeg: 75, webp: 80 };
@@ -64,7 +65,19 @@ function roundOf(side: Side, photo: string, repeats: number): () => Promise<Samp
   };
 }
 
-/** Measures photo by photo. Scoring them all first also warms both servers up. */
+/** Both sides are JavaScript, which is compiled bit by bit over a server's first requests. */
+async function warmedUp(starting: Promise<Server>, pathAt: (width: number) => PathOf): Promise<Server> {
+  const server = await starting;
+  for (let done = 0; done < WARM_UP_REQUESTS; done++)
+    await download(server.url + pathAt(100 + (done % 200))(WARM_UP_PHOTO));
+  return server;
+}
+
+const warmOurs = (folder: string, settings?: Record<string, string>): Promise<Server> =>
+  warmedUp(startOurs(folder, settings), (width) => ourPath(`w=${width}&v=${crypto.randomUUID()}`));
+const warmIpx = (folder: string): Promise<Server> => warmedUp(startIpx(folder), ipxWidth);
+
+/** Measures photo by photo. */
 async function compare(
   ours: Side,
   peerFor: (photo: string, ourLook: Look) => Side | Promise<Side>,
@@ -96,8 +109,8 @@ export async function cold(
   targets: Targets,
   setup: Setup,
 ): Promise<RenderComparison> {
-  await using ours = await startOurs(setup.folder);
-  await using ipx = await startIpx(setup.folder);
+  await using ours = await warmOurs(setup.folder);
+  await using ipx = await warmIpx(setup.folder);
   const our = { server: ours, paths: [ourPath(`size=${size}&format=${format}`)] };
   const theirs = (quality: number): Side => ({
     server: ipx,
@@ -125,24 +138,24 @@ async function matchLook(wanted: Look, sideAt: (quality: number) => Side, photo:
 }
 
 export async function largestFirst(targets: Targets, setup: Setup): Promise<RenderComparison> {
-  await using ours = await startOurs(setup.folder, CACHE_ON);
-  await using ipx = await startIpx(setup.folder);
+  await using ours = await warmOurs(setup.folder, CACHE_ON);
+  await using ipx = await warmIpx(setup.folder);
   const our = { server: ours, paths: WIDTHS.map(ourWidth), caches: true };
   const results = await compare(our, () => ({ server: ipx, paths: WIDTHS.map(ipxWidth) }), setup);
   return comparison("Five JPEG widths, cache on", targets, results, ours, ipx);
 }
 
 export async function smallestFirst(targets: Targets, setup: Setup): Promise<RenderComparison> {
-  await using caching = await startOurs(setup.folder, CACHE_ON);
-  await using plain = await startOurs(setup.folder);
+  await using caching = await warmOurs(setup.folder, CACHE_ON);
+  await using plain = await warmOurs(setup.folder);
   const paths = WIDTHS.toReversed().map(ourWidth);
   const results = await compare({ server: caching, paths, caches: true }, () => ({ server: plain, paths }), setup);
   return comparison("The same, smallest first, against our cache off", targets, results, caching, plain);
 }
 
 export async function newThumbnail(targets: Targets, setup: Setup): Promise<RenderComparison> {
-  await using ours = await startOurs(setup.folder, CACHE_ON);
-  await using ipx = await startIpx(setup.folder);
+  await using ours = await warmOurs(setup.folder, CACHE_ON);
+  await using ipx = await warmIpx(setup.folder);
   const our = { server: ours, before: ourWidth(1600), paths: THUMBNAILS.map(ourWidth), caches: true };
   const results = await compare(our, () => ({ server: ipx, paths: THUMBNAILS.map(ipxWidth) }), setup);
   return comparison("A new thumbnail after a 1600 px render", targets, results, ours, ipx);

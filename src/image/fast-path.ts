@@ -12,9 +12,10 @@ import type { RenderTools, StepContext } from "./steps/step.ts";
 import { toSrgb } from "./steps/to-srgb.ts";
 import { chromaOf, isDrawnOn } from "./write/content.ts";
 import { qualityOf } from "./write/encode.ts";
+import { WRITERS } from "./write/writers.ts";
 
 /**
- * What will happen to a JPEG that is to be shrunk. It is one opaque frame, so this is known before it is decoded,
+ * What will happen to a JPEG. It is one opaque frame, so this is known before it is decoded,
  * unless a crop depends on what it shows.
  */
 export async function foresee(
@@ -24,7 +25,7 @@ export async function foresee(
   tools: RenderTools,
 ): Promise<StepContext | undefined> {
   const { regionSize, request } = plan;
-  if (header.type !== "jpeg" || !regionSize || request.searched || sameSize(request.size, regionSize)) return undefined;
+  if (header.type !== "jpeg" || !regionSize || request.searched) return undefined;
   return contextOf({ header, regionSize, decodedSize: request.size }, spec, tools);
 }
 
@@ -32,11 +33,11 @@ export async function foresee(
 export function halvesChroma({ spec, header, layout, format, decodedSize, tools }: StepContext): boolean {
   const { quality, lossless } = qualityOf(spec, format, tools.settings.encoders);
   const enlarged = layout.scaled.width * layout.scaled.height > decodedSize.width * decodedSize.height;
-  const halves = format === "jpeg" || (HALVE_WHEN_LOSSY.includes(format) && !lossless);
-  return halves && !enlarged && chromaOf({ spec, header, size: layout.output }, quality) !== "full";
+  const halves = WRITERS[format].halvesChroma && (format === "jpeg" || !lossless);
+  // Another format is made from RGB, and at full size that should be libjpeg's, as browsers show it.
+  if (format !== "jpeg" && sameSize(decodedSize, header)) return false;
+  return Boolean(halves) && !enlarged && chromaOf({ spec, header, size: layout.output }, quality) !== "full";
 }
-
-const HALVE_WHEN_LOSSY = ["webp", "avif"];
 
 /**
  * The fast path. Where a JPEG needs no steps but the resize and the conversion to sRGB, the kernel does those as it
@@ -45,7 +46,9 @@ const HALVE_WHEN_LOSSY = ["webp", "avif"];
 export async function writeAtOnce(decoded: SharedPixels<Raster>, context: StepContext): Promise<Buffer | undefined> {
   const { spec, header, layout, format, keptProfile, tools } = context;
   const plain = !spec.maxBytes && !spec.keepCopyright && !keptProfile && !tools.refining;
-  if (format !== "jpeg" || !plain || (await hasOtherSteps(context))) return undefined;
+  // At its own size the source itself may be the better answer, which the steps find out.
+  if (format !== "jpeg" || !plain || sameSize(layout.output, header) || (await hasOtherSteps(context)))
+    return undefined;
 
   const profile = decoded instanceof Decoded && decoded.converted ? undefined : context.convertFrom;
   const lights = profile && (await tools.profiles.factsOf(profile)).lights;

@@ -1,4 +1,5 @@
 import type { BodyType, ImageType } from "../spec/formats.ts";
+import { sameSize } from "../spec/shapes.ts";
 import { asksForChange, demandsRaster, type Spec } from "../spec/spec.ts";
 import { KnownProfiles } from "./colour/known-profiles.ts";
 import type { Deadline } from "./deadline.ts";
@@ -61,8 +62,13 @@ async function renderPicture(source: SourceImage, spec: Spec, tools: RenderTools
   using start = await decodeFor(source, spec, tools);
   const decode = openedAt - startedAt + source.decodeMs;
   const decodedAt = performance.now();
-  const jpeg = start.foreseen && (await writeAtOnce(start.decoded, start.foreseen));
-  if (jpeg) return { type: "jpeg", body: jpeg, timings: { decode, encode: performance.now() - decodedAt } };
+  const { decoded, foreseen } = start;
+  const jpeg = foreseen && (await writeAtOnce(decoded, foreseen));
+  if (jpeg) {
+    // Where there was resizing left to do, it cannot be timed apart from the encoding.
+    const resize = sameSize(decoded.pixels, foreseen.layout.output) && { resize: 0 };
+    return { type: "jpeg", body: jpeg, timings: { decode, ...resize, encode: performance.now() - decodedAt } };
+  }
 
   using drawing = await drawFrom(start, source, tools);
   const { format } = drawing;

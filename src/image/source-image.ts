@@ -135,9 +135,9 @@ export class SourceImage implements Disposable {
 function suffices({ header, pixels, kernel, converted }: Decoded, request: PixelRequest): boolean {
   const { size } = request;
   if (converted && !request.takesSrgb) return false;
-  if (sameSize(pixels, header)) return true;
   const halved = "chroma" in pixels && pixels.chroma === "half";
   if (halved && !request.halfChroma && (pixels.width < 2 * size.width || pixels.height < 2 * size.height)) return false;
+  if (sameSize(pixels, header)) return true;
   if (kernel !== request.kernel || request.searched) return false;
   if (sameSize(pixels, size)) return true;
   return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;

@@ -123,7 +123,7 @@ test("rising sizes share a decode, and each is the picture that a cold render gi
 });
 
 test.each(["w=300", "w=40", "w=200&h=200&fit=cover&fp=0.2,0.9", "w=300&r=90&flip"])(
-  "a JPEG shaped in the encoder's pass has the bytes of one shaped before it: %s",
+  "a JPEG shaped in the encoder's pass looks like one shaped before it: %s",
   async (query) => {
     await render(await photoLike().jpeg().toBuffer(), "w=800");
     // Several tries may need the pixels, so max_bytes keeps the steps apart.
@@ -132,7 +132,7 @@ test.each(["w=300", "w=40", "w=200&h=200&fit=cover&fp=0.2,0.9", "w=300&r=90&flip
       await proxy.get(`/${count}?${query}&max_bytes=900000`),
     ];
     expect([fused, apart].map(({ headers }) => headers.get("server-timing").includes("resize"))).toEqual([false, true]);
-    expect(fused.body.equals(apart.body)).toBe(true);
+    expect(await difference(fused.body, apart.body, 100)).toBeLessThan(1.5);
   },
 );
 
@@ -140,7 +140,7 @@ test("pixels too large to keep do not push out the smaller ones", async () => {
   writeFiles(root, { "big.jpg": await photoLike().jpeg().toBuffer() });
   const small = await startProxy({ ROOT_PATH: root, ENABLE_CACHE: true, CACHE_MEMORY_SIZE: "2MB" });
   for (const size of [300, 800]) await picture(small.get(`/big.jpg?size=${size}`));
-  expect(await small.metric("image_cache_bytes", { tier: "pixels" })).toBeGreaterThanOrEqual(300 * 200 * 3);
+  expect(await small.metric("image_cache_bytes", { tier: "pixels" })).toBeGreaterThanOrEqual(300 * 200 * 1.5);
 });
 
 describeWith(["avifenc"], "AVIF from libavif", () => {

@@ -9,6 +9,7 @@ import type { Decoding, StillMetadata } from "./libvips.ts";
 
 /** libjpeg's limit. */
 const LONGEST_SIDE = 65_500;
+const ICON_PIXELS = 64 * 64;
 
 /** A JPEG that the kernel can decode. */
 export interface Baseline {
@@ -38,15 +39,16 @@ function metadataOf(head: Jpeg, source: BaselineJpeg): StillMetadata | undefined
   };
 }
 
-/** Nothing where libjpeg should decode. At full size it is as quick, having wider vectors. */
-export async function shrinkInKernel(
+/** Nothing where libjpeg should decode. */
+export async function decodeInKernel(
   source: BaselineJpeg,
   { header, request, tools }: Decoding,
 ): Promise<Planes | undefined> {
   const { region, size, halfChroma } = request;
+  // Where each colour sample shows, libjpeg spreads them out as browsers do.
+  const showsSamples = source.width * source.height <= ICON_PIXELS || (sameSize(size, region) && !halfChroma);
   const orientation = exifOrientation(header.orientation);
-  if (sameSize(size, region) || header.convertsOnLoad || !sameSize(orientedSize(source, orientation), header))
-    return undefined;
+  if (showsSamples || header.convertsOnLoad || !sameSize(orientedSize(source, orientation), header)) return undefined;
   const view = { orientation, region, isolated: true, size, filter: request.kernel };
   const colour = halfChroma ? "half" : "full";
   return tools.kernel.planes({ source, view }, header.grey ? "none" : colour, tools.deadline);

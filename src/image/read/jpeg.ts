@@ -3,7 +3,7 @@ import { sameSize } from "../../spec/shapes.ts";
 import { embeddedColour } from "../colour/source-colour.ts";
 import type { Pixels } from "../pixels.ts";
 import { sharp } from "../vips.ts";
-import { openBaseline, shrinkInKernel } from "./baseline-jpeg.ts";
+import { decodeInKernel, openBaseline } from "./baseline-jpeg.ts";
 import {
   END_OF_IMAGE,
   frameOf,
@@ -42,7 +42,7 @@ export const jpegReader: Reader = {
       header,
       async decode(request) {
         const decoding = { header, request, tools };
-        return (baseline && (await shrinkInKernel(baseline.source, decoding))) ?? decodeStrictly(whole(), decoding);
+        return (baseline && (await decodeInKernel(baseline.source, decoding))) ?? decodeStrictly(whole(), decoding);
       },
       stripped: () => stripJpeg(whole()),
     };

@@ -35,6 +35,7 @@ export const avifWriter: Writer = {
   alpha: true,
   animation: false,
   profile: true,
+  halvesChroma: true,
   defaults: ({ avifQuality }) => ({ quality: avifQuality, lossless: false }),
   write: (picture, asked, tools) =>
     writeAvif(picture, asked, { quality: sharpAvifQuality(asked.quality), effort: effortOf(tools) }, tools.deadline),

@@ -11,6 +11,7 @@ export const jpegWriter: Writer = {
   alpha: false,
   animation: false,
   profile: true,
+  halvesChroma: true,
   defaults: ({ jpegQuality }) => ({ quality: jpegQuality, lossless: false }),
   async write(picture, { quality }, { kernel, deadline }) {
     const { frames, profile, spec } = picture;

@@ -15,7 +15,7 @@ const MOZJPEG_SCALE: QualityScale = [
   [HIGHEST_MATCHED, 84],
 ];
 
-/** The smaller of two: the draft's coefficients in progressive scans, and mozjpeg's own at a matching quality. */
+/** The smaller of two: the draft's quality in progressive scans, and mozjpeg's own at a matching quality. */
 export async function refineJpeg(picture: Picture, { quality }: Quality, { deadline }: WriteTools): Promise<Buffer> {
   const fullChroma = needsFullChroma(picture, quality);
   const write = (options: { quality: number; mozjpeg?: boolean }): Promise<Buffer> =>

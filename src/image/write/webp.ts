@@ -10,6 +10,7 @@ export const webpWriter: Writer = {
   alpha: true,
   animation: true,
   profile: true,
+  halvesChroma: true,
   defaults: ({ webpQuality, webpLossless }) => ({ quality: webpQuality, lossless: webpLossless }),
   write: (picture, { quality, lossless }, { settings, deadline }) =>
     writeWith(picture, deadline, (image) =>

@@ -21,6 +21,8 @@ export interface Writer {
   animation: boolean;
   /** It can carry an ICC profile. */
   profile: boolean;
+  /** Its lossy form holds a photo's colour at half the width and height. */
+  halvesChroma?: boolean;
   /** The server's defaults, for a format that has a quality. */
   defaults?(encoders: EncoderSettings): Quality;
   write(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;

@@ -5,6 +5,7 @@ const [BASELINE, EXTENDED, DHT, DQT, DRI, APP0, APP14, APP15, COMMENT] = [
   0xc0, 0xc1, 0xc4, 0xdb, 0xdd, 0xe0, 0xee, 0xef, 0xfe,
 ];
 const PAYLOAD = 4;
+const BITS_IN_SAMPLE = 8;
 const LONGEST_CODE = 16;
 const LARGEST_DC_SYMBOL = 11;
 const MOST_BLOCKS_IN_MCU = 10;
@@ -25,7 +26,14 @@ export function baselineOf(jpeg: Jpeg): BaselineJpeg | undefined {
   const dataAt = parametersAt + 3;
   const wellFormed =
     frame.bytes.length === 10 + 3 * count && ids.length === count && scan.bytes.readUInt16BE(2) + 2 === dataAt;
-  if (!tables || dataAt >= scan.bytes.length || !wellFormed || !isGreyOrYcbcr(jpeg, ids)) return undefined;
+  if (
+    !tables ||
+    frame.bytes[PAYLOAD] !== BITS_IN_SAMPLE ||
+    dataAt >= scan.bytes.length ||
+    !wellFormed ||
+    !isGreyOrYcbcr(jpeg, ids)
+  )
+    return undefined;
 
   const huffmanTables: number[][] = [];
   const indexOf = (table: number[]): number =>
