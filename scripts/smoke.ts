@@ -78,7 +78,10 @@ await withServer(async (get) => {
     const [red = 0, , blue = 0] = await image.extract({ left: 5, top: 5, width: 1, height: 1 }).raw().toBuffer();
     assert.deepEqual([width, height, blue > 2 * red], [400, 267, true], `${path} should start with a blue sky`);
   }
-  assert.match(await (await get("/metrics")).text(), /^image_requests_total\{.*path="transform".*\} [1-9]/m);
+  const metrics = await (await get("/metrics")).text();
+  assert.match(metrics, /^image_requests_total\{.*path="transform".*\} [1-9]/m);
+  // libvips would cover for a kernel that does not run.
+  assert.deepEqual(metrics.match(/^image_kernel_tasks_total\{.*\}/gm), ['image_kernel_tasks_total{outcome="done"}']);
   assert.match(await (await get("/_playground")).text(), /<html/);
 });
 await withServer(async (get) => {

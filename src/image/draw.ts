@@ -48,8 +48,11 @@ export async function decodeFor(source: SourceImage, asked: Spec, tools: RenderT
   const spec = { ...forSource(header, asked, header.orientation), ...(header.vectorSize && { enlarge: true }) };
   const plan = planDecode(header, spec, tools.settings.limits);
   const foreseen = await foresee(header, spec, plan, tools);
+  const halfChroma = foreseen && halvesChroma(foreseen);
+  // A refined AVIF spends what this gains on a lower quality. The other formats would only grow.
+  const exact = tools.refining && foreseen?.format === "avif";
   const held = new DisposableStack();
-  const decoded = held.use(await source.decode({ ...plan.request, halfChroma: foreseen && halvesChroma(foreseen) }));
+  const decoded = held.use(await source.decode({ ...plan.request, halfChroma, exact }));
   return { spec, plan, decoded, foreseen, [Symbol.dispose]: () => held.dispose() };
 }
 

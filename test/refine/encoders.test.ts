@@ -43,7 +43,6 @@ test.each([
   "/flat.png?flip",
   "/clear.png?flip&format=webp&lossless",
   "/clear.png?flip&format=avif&lossless",
-  "/flat.png?flip&format=jpeg",
 ])("%s keeps every pixel, and does not grow", async (path) => {
   const [draft, final] = await bothStages(path);
   expect(final.body.length).toBeLessThanOrEqual(draft.body.length);

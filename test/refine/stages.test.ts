@@ -37,7 +37,7 @@ test("without REFINE there is no stage and no metric", async () => {
 });
 
 test("revalidating a draft counts as asking again, and then brings the refined bytes", async () => {
-  const path = "/a.jpg?size=310&format=webp";
+  const path = "/a.jpg?size=310&format=avif";
   const draft = await proxy.get(path);
   const revalidate = () => proxy.get(path, { "If-None-Match": etagOf(draft) });
   const early = await revalidate();

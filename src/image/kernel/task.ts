@@ -38,6 +38,8 @@ export interface View {
   region: Region;
   /** Nothing outside the region may colour its edge. */
   isolated?: boolean;
+  /** A JPEG's blocks are not scaled, which is slower and a little more exact. */
+  exact?: boolean;
   size: Size;
   filter?: Kernel;
 }

@@ -44,12 +44,12 @@ export async function decodeInKernel(
   source: BaselineJpeg,
   { header, request, tools }: Decoding,
 ): Promise<Planes | undefined> {
-  const { region, size, halfChroma } = request;
+  const { region, size, halfChroma, exact } = request;
   // Where each colour sample shows, libjpeg spreads them out as browsers do.
   const showsSamples = source.width * source.height <= ICON_PIXELS || (sameSize(size, region) && !halfChroma);
   const orientation = exifOrientation(header.orientation);
   if (showsSamples || header.convertsOnLoad || !sameSize(orientedSize(source, orientation), header)) return undefined;
-  const view = { orientation, region, isolated: true, size, filter: request.kernel };
+  const view = { orientation, region, isolated: true, exact, size, filter: request.kernel };
   const colour = halfChroma ? "half" : "full";
   return tools.kernel.planes({ source, view }, header.grey ? "none" : colour, tools.deadline);
 }

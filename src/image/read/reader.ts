@@ -46,6 +46,8 @@ export interface DecodeRequest {
   kernel?: Kernel;
   /** The result holds its colour at half the width and height. */
   halfChroma?: boolean;
+  /** The best picture is wanted, whatever it costs. */
+  exact?: boolean;
 }
 
 /** The header of one sRGB frame, for the formats whose headers we read ourselves. */

@@ -28,6 +28,9 @@ const REFINED_SCALE: QualityScale = [
   [100, 100],
 ];
 
+/** High effort and an exact decode do more for a picture this small, so it can give up one more step of quality. */
+const SMALL_PIXELS = 200_000;
+
 export const avifWriter: Writer = {
   name: "AVIF",
   longestSide: 16_384,
@@ -42,7 +45,8 @@ export const avifWriter: Writer = {
   refine(picture, asked, tools) {
     const [drafted, effort] = [sharpAvifQuality(asked.quality), effortOf(tools)];
     // A draft made with more effort looks better already, and leaves no quality to give up.
-    const quality = effort <= QUICK_EFFORT ? onScale(REFINED_SCALE, drafted) : drafted;
+    const spare = picture.size.width * picture.size.height <= SMALL_PIXELS ? 1 : 0;
+    const quality = effort <= QUICK_EFFORT ? Math.max(onScale(REFINED_SCALE, drafted) - spare, 1) : drafted;
     return writeAvif(picture, asked, { quality, effort: Math.max(effort, REFINED_EFFORT) }, tools.deadline);
   },
 };

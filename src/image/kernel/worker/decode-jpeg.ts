@@ -60,6 +60,6 @@ export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Res
     });
     return simd.decode(decoder) ? { resizers, striped: simd.stripedShare(decoder) >= STRIPED_SHARE } : undefined;
   };
-  const quick = decodeWith(jpeg.width * jpeg.height <= SMALL_PIXELS ? FULL_MARGIN : MARGIN);
+  const quick = decodeWith(resizing.view.exact || jpeg.width * jpeg.height <= SMALL_PIXELS ? FULL_MARGIN : MARGIN);
   return quick?.striped ? decodeWith(FULL_MARGIN)?.resizers : quick?.resizers;
 }

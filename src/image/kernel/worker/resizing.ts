@@ -18,7 +18,7 @@ export class Resizing {
   constructor(
     private readonly instance: Instance,
     private readonly source: Size,
-    private readonly view: View,
+    readonly view: View,
     /** The result's pixels along a side for each of its colour samples. */
     private readonly chromaStep: number,
   ) {}
