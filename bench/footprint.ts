@@ -9,6 +9,7 @@ import { scratchFolder, startOurs } from "./servers.ts";
 
 export type Row = [measure: string, target: string, result: string];
 
+const REST_MS = 15_000;
 const BATCH = 1000;
 const MIXED_REQUESTS = 20_000;
 
@@ -19,12 +20,13 @@ export async function memory({ folder, photos }: Setup): Promise<Row[]> {
   const options = ["size=400", "size=800&format=webp", "size=800&format=avif", "w=1600"];
   const paths = options.flatMap((query) => photos.map((photo) => [`/${encodeURIComponent(photo)}?${query}`]));
   await drive(server, [paths, paths, paths, paths].flat());
+  await Bun.sleep(REST_MS);
   return [
     ["Idle after the start", "under 100 MB", `${figure(idle)} MB; first answer after ${figure(server.startMs)} ms`],
     [
       "Peak with two clients on the photos (JPEG, WebP and AVIF, 400 to 1600 px), cache off",
       "under 400 MB",
-      `${figure(server.megabytes("VmHWM"))} MB`,
+      `${figure(server.megabytes("VmHWM"))} MB; ${figure(server.megabytes("VmRSS"))} MB after 15 s of rest`,
     ],
   ];
 }
@@ -60,7 +62,7 @@ export async function flatness(setup: Setup): Promise<Row[]> {
     medians.push(figure(quantile(readings, 0.5)));
   }
   // Garbage waits for a full collection, which an idle server runs: what is left then would be a leak.
-  await Bun.sleep(15_000);
+  await Bun.sleep(REST_MS);
   const rested = `${figure(server.megabytes("VmRSS"))} MB after 15 s of rest`;
   return [
     [

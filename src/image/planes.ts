@@ -7,6 +7,8 @@ export type Chroma = "none" | "half" | "full";
 export interface Planes<Data = Buffer> extends Size {
   data: Data;
   chroma: Chroma;
+  /** It was shrunk from fine stripes, so shrinking it again could show waves. */
+  striped?: boolean;
 }
 
 /** The pixels along a side that share one colour sample. */

@@ -88,7 +88,8 @@ export class SourceImage implements Disposable {
     const pixels = await guarded(() => image.decode({ ...request, size }));
     this.decodeMs += performance.now() - started;
     const largest = !decoded || (pixels.width >= decoded.pixels.width && pixels.height >= decoded.pixels.height);
-    if (!keep || !whole || !largest || this.partlyReadable) return new SharedPixels(pixels);
+    const striped = "striped" in pixels && pixels.striped;
+    if (!keep || !whole || !largest || striped || this.partlyReadable) return new SharedPixels(pixels);
     return this.kept(new Decoded(header, pixels, request.kernel));
   }
 

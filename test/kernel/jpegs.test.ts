@@ -12,10 +12,8 @@ import { metadataOf, stillHeader } from "../../src/image/read/libvips.ts";
 import { scale } from "../../src/spec/shapes.ts";
 import { jpegMarkerAt, patched } from "../support/containers.ts";
 import { CORPUS, describeWith } from "../support/needs.ts";
+import { rgbToYcbcr } from "./reference.ts";
 import { cjpeg, cjpegFlags, errorsBetween, newInstance, noisy, run, seeded, sizes, sourceOf } from "./support.ts";
-
-/** Mostly from colour: libjpeg blurs it as it spreads it out, and these pictures are all colour. */
-const MOST_ERROR = 6;
 
 const shrunk = (source, size, on) => run({ source, view: wholeView(source, size), target: { as: "pixels" } }, on);
 
@@ -23,6 +21,14 @@ const shrunk = (source, size, on) => run({ source, view: wholeView(source, size)
 async function byLibvips(file, size) {
   const whole = await toPixels(sharp(file, { ignoreIcc: true, failOn: "warning" }));
   return (await toPixels(open(whole).resize({ ...size, fit: "fill" }))).data;
+}
+
+/** Colour gets more room, since libjpeg spreads it out in coarser ways, and these pictures are all colour. */
+function expectAlike(ours, theirs) {
+  const lumaOf = (rgb) =>
+    Array.from({ length: rgb.length / 3 }, (_, at) => rgbToYcbcr(rgb.subarray(3 * at, 3 * at + 3))[0]);
+  expect(errorsBetween(lumaOf(ours), lumaOf(theirs)).mean).toBeLessThan(2.5);
+  expect(errorsBetween(ours, theirs).mean).toBeLessThan(12);
 }
 
 async function expectSameHeader(file) {
@@ -44,9 +50,7 @@ describeWith(["cjpeg"], "random JPEGs", () => {
       fc.asyncProperty(sizes(510, 800), fc.integer({ min: 4, max: 95 }), cjpegFlags, async (size, percent, flags) => {
         const file = await cjpeg(noisy(size, 12, percent), flags);
         const wanted = scale(size, percent / 100);
-        expect(errorsBetween(shrunk(sourceOf(file), wanted), await byLibvips(file, wanted)).mean).toBeLessThan(
-          MOST_ERROR,
-        );
+        expectAlike(shrunk(sourceOf(file), wanted), await byLibvips(file, wanted));
         expect(await expectSameHeader(file)).toBe(true);
       }),
       seeded(25),
@@ -92,7 +96,7 @@ describeWith(["cjpeg"], "random JPEGs", () => {
           if (!data) return;
           // libvips' own path also mends these first.
           const mended = writeJpeg(mendJpeg(parseJpeg(altered)).segments);
-          expect(errorsBetween(data, await byLibvips(mended, size)).mean).toBeLessThan(MOST_ERROR);
+          expectAlike(data, await byLibvips(mended, size));
         }),
         seeded(500),
       );

@@ -113,6 +113,13 @@ describe.each(["stripes.jpg", "diagonal.jpg", "stripes.webp", "stripes.png"])("%
   });
 });
 
+test.each(["stripes.jpg", "stripes.webp"])("%s is not shrunk twice, whatever was asked for before", async (name) => {
+  for (const width of [300, 380, 290]) {
+    const path = `/${name}?w=${width}&f=png`;
+    expect((await caching.get(path)).body.equals((await proxy.get(path)).body), path).toBe(true);
+  }
+});
+
 describe("a task", () => {
   const far = (signal) => new Deadline(signal, performance.now() + 60_000);
 

@@ -14,7 +14,7 @@ export const newInstance = () => new Instance(module);
 /** One for all tasks, as in a Worker. */
 export const instance = newInstance();
 
-export const run = (task, on = instance) => perform(on, { view: wholeView(task.source), ...task });
+export const run = (task, on = instance) => perform(on, { view: wholeView(task.source), ...task }).data;
 export const sourceOf = (file) => openBaseline(file)?.source;
 export const seeded = (numRuns) => ({ seed: 20_261_219, numRuns });
 export const sizes = (least, most) =>

@@ -29,8 +29,8 @@ async function errorOf({ body }, reference) {
 test.each(["avif", "webp", "jpeg", "jpeg&q=30", "jpeg&q=95"])(
   "%s is smaller, and as near to the source",
   async (format) => {
-    const reference = await decode((await proxy.get("/a.jpg?size=400&format=tiff")).body);
-    const [draft, final] = await bothStages(`/a.jpg?size=400&format=${format}`);
+    const reference = await decode((await proxy.get("/a.jpg?size=500&format=tiff")).body);
+    const [draft, final] = await bothStages(`/a.jpg?size=500&format=${format}`);
     expect(final.type).toBe(draft.type);
     expect(final.body.length).toBeLessThan(draft.body.length);
     expect(await errorOf(final, reference)).toBeLessThan(1.1 * (await errorOf(draft, reference)));

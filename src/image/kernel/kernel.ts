@@ -41,25 +41,25 @@ export class SimdKernel {
   constructor(private readonly observe?: KernelObserver) {}
 
   async pixels(work: KernelWork, deadline: Deadline): Promise<Pixels | undefined> {
-    const data = await this.run({ ...work, target: { as: "pixels" } }, deadline);
+    const { data } = await this.run({ ...work, target: { as: "pixels" } }, deadline);
     return data && { data, ...work.view.size, channels: "channels" in work.source ? work.source.channels : 3 };
   }
 
   async planes(work: KernelWork, chroma: Chroma, deadline: Deadline): Promise<Planes | undefined> {
-    const data = await this.run({ ...work, target: { as: "planes", chroma } }, deadline);
-    return data && { data, ...work.view.size, chroma };
+    const { data, striped } = await this.run({ ...work, target: { as: "planes", chroma } }, deadline);
+    return data && { data, ...work.view.size, chroma, striped };
   }
 
-  jpeg(work: KernelWork, chroma: Chroma, quality: number, deadline: Deadline): Promise<Buffer | undefined> {
-    return this.run({ ...work, target: { as: "jpeg", chroma, quality } }, deadline);
+  async jpeg(work: KernelWork, chroma: Chroma, quality: number, deadline: Deadline): Promise<Buffer | undefined> {
+    return (await this.run({ ...work, target: { as: "jpeg", chroma, quality } }, deadline)).data;
   }
 
   close(): void {
     this.workers?.close();
   }
 
-  private async run(task: KernelTask, { signal }: Deadline): Promise<Buffer | undefined> {
-    if (!kernelTakes(task)) return undefined;
+  private async run(task: KernelTask, { signal }: Deadline): Promise<KernelReply & { data?: Buffer }> {
+    if (!kernelTakes(task)) return {};
     try {
       this.workers ??= startWorkers();
       const { workers } = this;
@@ -67,11 +67,11 @@ export class SimdKernel {
         workers.run({ ...task, source: { ...task.source, data } }, signal),
       );
       this.observe?.(reply.data ? "done" : "doubted");
-      return reply.data && bufferOf(reply.data);
+      return { ...reply, data: reply.data && bufferOf(reply.data) };
     } catch (error) {
       signal.throwIfAborted();
       this.observe?.("failed", messageOf(error));
-      return undefined;
+      return {};
     }
   }
 }

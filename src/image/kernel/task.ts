@@ -74,4 +74,6 @@ export interface KernelTask<Data = Uint8Array> {
 /** No data: the JPEG is not exactly as it should be. */
 export interface KernelReply {
   data?: Uint8Array;
+  /** The JPEG has fine stripes. */
+  striped?: boolean;
 }

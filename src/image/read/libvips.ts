@@ -1,5 +1,5 @@
 import type { ImageType } from "../../spec/formats.ts";
-import { type Size, sameSize } from "../../spec/shapes.ts";
+import { sameSize } from "../../spec/shapes.ts";
 import { free } from "../buffers.ts";
 import { toneMapped } from "../colour/hdr.ts";
 import { type SourceColour, SRGB_COLOUR } from "../colour/source-colour.ts";
@@ -57,13 +57,17 @@ export function animationHeader(type: ImageType, metadata: Metadata, colour?: So
 }
 
 /** libvips decodes. Whichever does it better resizes. */
-export function decodeFile(file: Buffer, decoding: Decoding): Promise<Pixels> {
-  const { region, size } = decoding.request;
+export async function decodeFile(file: Buffer, decoding: Decoding): Promise<Pixels> {
+  const { header, request } = decoding;
+  const { region, size, frames } = request;
   const ratio = Math.max(region.width / size.width, region.height / size.height);
   // libvips resizes a picture with alpha in floats, which is slow.
-  const kernelIsBetter = ratio >= BOXES_FROM || decoding.header.samples?.hasAlpha;
-  const whole = kernelIsBetter && region.width * region.height <= MOST_PIXELS_WHOLE;
-  return whole ? decodeThenShrink(file, decoding) : decodeAndShrink(file, decoding);
+  const kernelIsBetter = ratio >= BOXES_FROM || (ratio > 1 && header.samples?.hasAlpha);
+  // HDR is tone-mapped after the shrink, where it costs far less.
+  const decodesWhole = frames === 1 && !header.hdr && region.width * region.height <= MOST_PIXELS_WHOLE;
+  if (!kernelIsBetter || !decodesWhole) return decodeAndShrink(file, decoding);
+  const cut = await decodeAndShrink(file, { ...decoding, request: { ...request, size: region } });
+  return shrink(cut, { ...decoding, request: { ...request, region: wholeView(cut).region } });
 }
 
 /** In one run of libvips, which has JPEG and WebP shrink as they load. */
@@ -81,20 +85,6 @@ export function decodeAndShrink(
     pages: request.frames,
   });
   return asRequested(pipeline, decoding);
-}
-
-/** libvips decodes the region, in full or at a size between, and the kernel shrinks that. */
-export async function decodeThenShrink(
-  file: Buffer,
-  decoding: Decoding,
-  between: Size = decoding.request.region,
-): Promise<Pixels> {
-  const { header, request } = decoding;
-  const { region, size, frames } = request;
-  // HDR is tone-mapped after the shrink, where it costs far less.
-  if (frames > 1 || header.hdr || sameSize(size, region)) return decodeAndShrink(file, decoding);
-  const cut = await decodeAndShrink(file, { ...decoding, request: { ...request, size: between } });
-  return shrink(cut, { ...decoding, request: { ...request, region: wholeView(cut).region } });
 }
 
 /** A Worker gives the whole picture, which is then cut and shrunk. */

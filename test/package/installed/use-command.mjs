@@ -53,6 +53,8 @@ try {
   }
   assert.notDeepEqual(await get("/og?title=Hello", "image/png"), await get("/og", "image/png"));
   assert.match(String(await get("/_playground", "text/html")), /mountains\.jpg/);
+  // libvips would cover for a kernel that does not run.
+  assert.match(String(await get("/metrics", "text/plain")), /^image_kernel_tasks_total\{outcome="done"\}/m);
   console.log(`  the command: ${formats.join(", ")}, a card, the playground`);
 } finally {
   server.kill("SIGTERM");

@@ -12,13 +12,14 @@ const FULL_MARGIN = 32;
 /** Scaling the blocks of so small a picture would save less than a millisecond. */
 const SMALL_PIXELS = 250_000;
 
-interface Decoded {
+export interface Resized {
+  /** One for each plane, with its result. */
   resizers: Address[];
-  striped: boolean;
+  striped?: boolean;
 }
 
-/** A resizer for each component, with its result. Nothing unless the scan holds exactly the picture's blocks. */
-export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Resizing): Address[] | undefined {
+/** Nothing unless the scan holds exactly the picture's blocks. */
+export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Resizing): Resized | undefined {
   const { simd } = instance;
   const { components } = jpeg;
   const [luma] = components as [JpegComponent];
@@ -36,7 +37,7 @@ export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Res
   });
   const blocksInMcu = components.reduce((blocks, { across, down }) => blocks + across * down, 0);
 
-  const decodeWith = (margin: number): Decoded | undefined => {
+  const decodeWith = (margin: number): Resized | undefined => {
     const decoder = simd.makeDecoder(data, mcusAcross, mcusDown, interval, blocksInMcu);
     const resizers = components.map(({ across, down, quantisers, dcTable, acTable }, index) => {
       const coded = { across: across / luma.across, down: down / luma.down };
@@ -61,5 +62,7 @@ export function decodeJpeg(instance: Instance, jpeg: BaselineJpeg, resizing: Res
     return simd.decode(decoder) ? { resizers, striped: simd.stripedShare(decoder) >= STRIPED_SHARE } : undefined;
   };
   const quick = decodeWith(resizing.view.exact || jpeg.width * jpeg.height <= SMALL_PIXELS ? FULL_MARGIN : MARGIN);
-  return quick?.striped ? decodeWith(FULL_MARGIN)?.resizers : quick?.resizers;
+  if (!quick?.striped) return quick;
+  const full = decodeWith(FULL_MARGIN);
+  return full && { ...full, striped: true };
 }

@@ -2,7 +2,7 @@ import { workerData } from "node:worker_threads";
 import { messageOf } from "../../../errors.ts";
 import { IDLE_MS, type WorkerSetup } from "../../worker-pool.ts";
 import { borrowed, type Loan } from "../loan.ts";
-import type { KernelReply, KernelTask } from "../task.ts";
+import type { KernelTask } from "../task.ts";
 import { Instance } from "./instance.ts";
 import { perform } from "./perform.ts";
 
@@ -23,8 +23,8 @@ const idle = setTimeout(giveMemoryBack, IDLE_MS);
 port.on("message", ({ source, ...task }: KernelTask<Loan>) => {
   try {
     instance ??= new Instance(module);
-    const data = perform(instance, { ...task, source: { ...source, data: borrowed(source.data) } });
-    port.postMessage({ data } satisfies KernelReply, data ? [data.buffer as ArrayBuffer] : []);
+    const reply = perform(instance, { ...task, source: { ...source, data: borrowed(source.data) } });
+    port.postMessage(reply, reply.data ? [reply.data.buffer as ArrayBuffer] : []);
     if (instance.simd.memory.buffer.byteLength > MOST_KEPT_BYTES) setImmediate(giveMemoryBack);
     idle.refresh();
   } catch (error) {

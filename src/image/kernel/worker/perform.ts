@@ -1,7 +1,7 @@
 import type { Size } from "../../../spec/shapes.ts";
 import { type Chroma, chromaStep, type Planes, planeSize, stepsOf } from "../../planes.ts";
-import { BRIGHTEST, type Interleaved, type KernelTask, type Lights, srgbLevel } from "../task.ts";
-import { decodeJpeg } from "./decode-jpeg.ts";
+import { BRIGHTEST, type Interleaved, type KernelReply, type KernelTask, srgbLevel } from "../task.ts";
+import { decodeJpeg, type Resized } from "./decode-jpeg.ts";
 import { encodeJpeg } from "./encode-jpeg.ts";
 import { type Address, type Instance, rowsInStrip } from "./instance.ts";
 import { FULL_DENSITY, Resizing } from "./resizing.ts";
@@ -13,36 +13,53 @@ const VECTOR = 16;
 
 const LEVELS = Uint8Array.from({ length: BRIGHTEST + 1 }, (_, light) => srgbLevel(light));
 
-/** Does a task from start to end. Nothing comes of a JPEG that is not exactly as it should be. */
-export function perform(instance: Instance, { source, view, lights, target }: KernelTask): Uint8Array | undefined {
+/** Does a task from start to end. */
+export function perform(instance: Instance, task: KernelTask): KernelReply {
+  instance.simd.freeAll();
+  const { source, view, target } = task;
+  const step = target.as === "pixels" || goesThroughRgb(task) ? 1 : chromaStep(target.chroma);
+  const resizing = new Resizing(instance, source, view, step);
+
+  let resized: Resized | undefined;
+  if ("channels" in source) resized = { resizers: resizePixels(instance, source, resizing) };
+  else if ("chroma" in source) resized = { resizers: resizePlanes(instance, source, resizing) };
+  else resized = decodeJpeg(instance, source, resizing);
+  if (!resized) return {};
+
+  const upright = resized.resizers.map((resizer) => resizing.finish(resizer));
+  const planes = upright.length > 1 && goesThroughRgb(task) ? recoloured(instance, upright, task, resizing) : upright;
+  return { data: written(instance, planes, task), striped: resized.striped };
+}
+
+/** From planes to planes there is no need for RGB, and so none for more colour than the result holds. */
+function goesThroughRgb({ source, lights, target }: KernelTask): boolean {
+  return "channels" in source || lights !== undefined || target.as === "pixels";
+}
+
+/** From the source's colours to straight sRGB, and from that to the target's. */
+function recoloured(
+  instance: Instance,
+  planes: Address[],
+  { source, lights, target }: KernelTask,
+  { mixes }: Resizing,
+): Address[] {
   const { simd } = instance;
-  simd.freeAll();
-  const chroma = target.as === "pixels" ? "full" : target.chroma;
-  const fromRgb = "channels" in source;
-  // From planes to planes there is no need for RGB, and so none for more colour than the result holds.
-  const throughRgb = fromRgb || lights !== undefined || target.as === "pixels";
-  const resizing = new Resizing(instance, source, view, throughRgb ? 1 : chromaStep(chroma));
+  const colours = planes.slice(0, 3) as Three;
+  const alpha = planes[3];
+  if (!("channels" in source)) simd.ycbcrToRgb(...colours);
+  if (alpha && mixes) for (const colour of colours) simd.unpremultiply(colour, alpha);
+  if (lights) simd.convertColours(...colours, instance.put(lights), instance.put(LEVELS), BRIGHTEST);
+  if (target.as === "pixels") return planes;
+  simd.rgbToYcbcr(...colours);
+  return colours.map((plane, index) => (index > 0 && target.chroma === "half" ? simd.halved(plane) : plane));
+}
 
-  let resizers: Address[] | undefined;
-  if (fromRgb) resizers = resizePixels(instance, source, resizing);
-  else if ("chroma" in source) resizers = resizePlanes(instance, source, resizing);
-  else resizers = decodeJpeg(instance, source, resizing);
-  if (!resizers) return undefined;
-  let planes = resizers.map((resizer) => resizing.finish(resizer));
-
-  if (throughRgb && planes.length > 1) {
-    const colours = planes.slice(0, 3) as Three;
-    const alpha = planes[3];
-    if (!fromRgb) simd.ycbcrToRgb(...colours);
-    if (alpha && resizing.mixes) for (const colour of colours) simd.unpremultiply(colour, alpha);
-    if (lights) convert(instance, colours, lights);
-    if (target.as !== "pixels") planes = asYcbcr(instance, colours, chroma);
-  }
-  if (target.as === "pixels") return pixelsOf(instance, planes, view.size);
-  if (chroma === "none") planes.length = 1;
+function written(instance: Instance, planes: Address[], { view: { size }, target }: KernelTask): Uint8Array {
+  if (target.as === "pixels") return pixelsOf(instance, planes, size);
+  const wanted = target.chroma === "none" ? planes.slice(0, 1) : planes;
   return target.as === "jpeg"
-    ? encodeJpeg(instance, planes, view.size, target)
-    : packed(instance, planes, view.size, chroma);
+    ? encodeJpeg(instance, wanted, size, target)
+    : packed(instance, wanted, size, target.chroma);
 }
 
 function resizePixels(instance: Instance, { data, width, channels }: Interleaved, resizing: Resizing): Address[] {
@@ -73,15 +90,6 @@ function resizePlanes(instance: Instance, source: Planes<Uint8Array>, resizing: 
     at += plane.length;
     return resizer;
   });
-}
-
-function convert(instance: Instance, colours: Three, lights: Lights): void {
-  instance.simd.convertColours(...colours, instance.put(lights), instance.put(LEVELS), BRIGHTEST);
-}
-
-function asYcbcr({ simd }: Instance, colours: Three, chroma: Chroma): Address[] {
-  simd.rgbToYcbcr(...colours);
-  return colours.map((plane, index) => (index > 0 && chroma === "half" ? simd.halved(plane) : plane));
 }
 
 function pixelsOf(instance: Instance, planes: Address[], { width, height }: Size): Uint8Array {
