@@ -1,16 +1,34 @@
-import { MessageChannel, type MessagePort, Worker } from "node:worker_threads";
+import { messageOf } from "../errors.ts";
 
 interface Thread {
-  worker: Worker;
+  worker: Bun.Worker;
   port: MessagePort;
   exited: Promise<unknown>;
   retirement?: Timer;
 }
 
-/** What a Worker is given as its `workerData`. */
-export interface WorkerSetup<Shared = undefined> {
+/** The first and only message to a Worker itself. Tasks come on the port, as @squoosh/lib answers any that do not. */
+interface Setup<Shared> {
   port: MessagePort;
   shared: Shared;
+}
+
+/** A Worker's side: answers each task. `start` is given what the pool shares. The reply's bytes move, uncopied. */
+export function serveTasks<Task, Shared = undefined>(
+  start: (shared: Shared) => (task: Task) => { data?: Uint8Array } | Promise<{ data?: Uint8Array }>,
+): void {
+  const onSetup = ({ data: { port, shared } }: MessageEvent<Setup<Shared>>): void => {
+    const perform = start(shared);
+    port.onmessage = async ({ data: task }: MessageEvent<Task>): Promise<void> => {
+      try {
+        const reply = await perform(task);
+        port.postMessage(reply, reply.data ? [reply.data.buffer as ArrayBuffer] : []);
+      } catch (error) {
+        port.postMessage({ error: messageOf(error) });
+      }
+    };
+  };
+  addEventListener("message", onSetup, { once: true });
 }
 
 export interface PoolOptions {
@@ -38,8 +56,8 @@ export class WorkerPool<Task, Reply extends object> {
     const { promise, resolve, reject } = Promise.withResolvers<Reply | { error: string }>();
     const onExit = (): void => reject(new Error("the codec stopped unexpectedly"));
     const onAbort = (): void => reject(signal.reason);
-    thread.port.once("message", resolve);
-    thread.worker.once("exit", onExit);
+    thread.port.onmessage = ({ data }): void => resolve(data);
+    thread.worker.addEventListener("close", onExit);
     signal.addEventListener("abort", onAbort);
     try {
       thread.port.postMessage(task);
@@ -54,7 +72,8 @@ export class WorkerPool<Task, Reply extends object> {
       await thread.exited;
       throw error;
     } finally {
-      thread.worker.off("exit", onExit);
+      thread.port.onmessage = null;
+      thread.worker.removeEventListener("close", onExit);
       signal.removeEventListener("abort", onAbort);
     }
   }
@@ -65,11 +84,12 @@ export class WorkerPool<Task, Reply extends object> {
 
   private start(): Thread {
     const { port1, port2 } = new MessageChannel();
-    const workerData: WorkerSetup<unknown> = { port: port2, shared: this.options.shared };
-    const worker = new Worker(this.options.script, { workerData, transferList: [port2] });
-    const thread = { worker, port: port1, exited: new Promise((resolve) => worker.once("exit", resolve)) };
-    worker.on("error", () => this.end(thread));
-    worker.on("exit", () => this.forget(thread));
+    // Not node:worker_threads, whose Workers take three times as long to start, and twice the memory.
+    const worker = new Worker(this.options.script, { smol: true } as WorkerOptions) as unknown as Bun.Worker;
+    worker.postMessage({ port: port2, shared: this.options.shared } satisfies Setup<unknown>, [port2]);
+    const thread = { worker, port: port1, exited: new Promise((resolve) => worker.addEventListener("close", resolve)) };
+    worker.addEventListener("error", () => this.end(thread));
+    worker.addEventListener("close", () => this.forget(thread));
     return thread;
   }
 
@@ -83,7 +103,7 @@ export class WorkerPool<Task, Reply extends object> {
     this.forget(thread);
     clearTimeout(thread.retirement);
     thread.port.close();
-    void thread.worker.terminate();
+    thread.worker.terminate();
   }
 
   private forget(thread: Thread): void {

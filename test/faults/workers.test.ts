@@ -10,7 +10,7 @@ import { PROJECT } from "../support/needs.ts";
 
 const IMAGE = { data: new Uint8Array(8 * 8 * 4).fill(255), width: 8, height: 8 };
 const REAL_WORKER = `import ${JSON.stringify(join(PROJECT, "src/image/workers/worker.ts"))};`;
-const onTask = (code) => `require("node:worker_threads").workerData.on("message", () => { ${code} });`;
+const onTask = (code) => `onmessage = ({ data }) => { data.port.onmessage = () => { ${code} }; };`;
 
 function poolOf(script) {
   const folder = tempFolder({ "worker.js": script });

@@ -1,6 +1,4 @@
-import { workerData } from "node:worker_threads";
-import { messageOf } from "../../errors.ts";
-import type { WorkerSetup } from "../worker-pool.ts";
+import { serveTasks } from "../worker-pool.ts";
 import type { CodecReply, CodecTask, RgbaImage } from "./messages.ts";
 import { decodeJxl, encodeJxl } from "./squoosh.ts";
 
@@ -14,18 +12,13 @@ interface HeicDecode {
   all(input: { buffer: Uint8Array }): Promise<HeicImage[] & { dispose(): void }>;
 }
 
-// A port of our own, because @squoosh/lib answers whatever arrives on the parent port.
-const { port } = workerData as WorkerSetup;
-
 // The codecs print their complaints, which would break up the JSON log.
 for (const method of ["log", "warn", "error"] as const) console[method] = (): void => {};
 
-port.on("message", (task: CodecTask) => {
-  perform(task).then(
-    (data) => port.postMessage({ data } satisfies CodecReply, [data.buffer as ArrayBuffer]),
-    (error: unknown) => port.postMessage({ error: messageOf(error) }),
-  );
-});
+serveTasks<CodecTask>(
+  () =>
+    async (task): Promise<CodecReply> => ({ data: await perform(task) }),
+);
 
 async function perform(task: CodecTask): Promise<Uint8Array> {
   if (task.task === "encode") return encodeJxl(task.image, task.quality, task.effort);
