@@ -31,6 +31,12 @@ const root = tempFolder({
   "photo.jpg": photo,
   "padded.jpg": Buffer.concat([photo.subarray(0, -2), Buffer.alloc(9, 1), photo.subarray(-2)]),
   "quadrants.jpg": await quadrants(2400, 1600).jpeg({ quality: 95, chromaSubsampling: "4:4:4" }).toBuffer(),
+  "grey.jpg": await photoLike().toColourspace("b-w").jpeg().toBuffer(),
+  "framed.jpg": await solid([230, 230, 230], 1194, 786)
+    .extend({ left: 43, top: 45, right: 40, bottom: 40 })
+    .jpeg({ quality: 100 })
+    .toBuffer(),
+  "clear.png": await solid([0, 0, 0, 0]).png().toBuffer(),
   "p3.jpg": await quadrants(1200, 800).withIccProfile("p3").jpeg({ quality: 95 }).toBuffer(),
   "stripes.jpg": await stripes(4.5, 0.28).jpeg({ quality: 90 }).toBuffer(),
   "diagonal.jpg": await stripes(3.1, 0.7).jpeg({ quality: 90 }).toBuffer(),
@@ -82,9 +88,23 @@ test("renders that run together each get their own pixels", async () => {
   await Promise.all(requests);
 });
 
-test("nothing outside an extracted region colours its edge", async () => {
-  const image = await picture(proxy.get("/quadrants.jpg?extract=3,5,1197,795&w=60&f=png"));
-  for (const share of [0, 1]) expectColour(image.at(share, share), RED, 3);
+test.each([1000, 600, 200, 40])("nothing outside an extracted region colours its edge, at %i px", async (width) => {
+  const image = await picture(proxy.get(`/framed.jpg?extract=43,45,1194,786&w=${width}&f=png`));
+  for (const share of [0, 1]) expectColour(image.at(share, share), [230, 230, 230], 2);
+});
+
+test.each(["bg=fff", "bg=red&h=100&fit=cover", "bg=red&q=95"])(
+  "a grey JPEG with %s is the same picture",
+  async (query) => {
+    const [direct, png] = await Promise.all(
+      ["jpeg", "png"].map((format) => proxy.get(`/grey.jpg?w=300&${query}&f=${format}`)),
+    );
+    expect(await difference(direct.body, png.body)).toBeLessThan(1);
+  },
+);
+
+test("a coloured background under a grey picture gets the grey of its light", async () => {
+  expectColour((await picture(proxy.get("/clear.png?grayscale&bg=red&f=jpeg"))).at(0.5, 0.5), [127, 127, 127], 2);
 });
 
 test("a picture with full colour is not made from kept planes that hold half", async () => {

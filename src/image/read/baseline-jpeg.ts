@@ -49,7 +49,9 @@ export async function decodeInKernel(
   const showsSamples = source.width * source.height <= ICON_PIXELS || (sameSize(size, region) && !halfChroma);
   const orientation = exifOrientation(header.orientation);
   if (showsSamples || header.convertsOnLoad || !sameSize(orientedSize(source, orientation), header)) return undefined;
-  const view = { orientation, region, isolated: true, exact, size, filter: request.kernel };
+  // A scaled block would carry some of what is outside a cut into the picture.
+  const isCut = !sameSize(region, header);
+  const view = { orientation, region, isolated: true, exact: exact || isCut, size, filter: request.kernel };
   const colour = halfChroma ? "half" : "full";
   return tools.kernel.planes({ source, view }, header.grey ? "none" : colour, tools.deadline);
 }

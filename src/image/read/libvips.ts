@@ -61,8 +61,8 @@ export async function decodeFile(file: Buffer, decoding: Decoding): Promise<Pixe
   const { header, request } = decoding;
   const { region, size, frames } = request;
   const ratio = Math.max(region.width / size.width, region.height / size.height);
-  // libvips resizes a picture with alpha in floats, which is slow.
-  const kernelIsBetter = ratio >= BOXES_FROM || (ratio > 1 && header.samples?.hasAlpha);
+  // libvips weighs deep colours by their alpha at full depth, which the kernel cannot.
+  const kernelIsBetter = ratio >= BOXES_FROM && !(header.deep && header.samples?.hasAlpha);
   // HDR is tone-mapped after the shrink, where it costs far less.
   const decodesWhole = frames === 1 && !header.hdr && region.width * region.height <= MOST_PIXELS_WHOLE;
   if (!kernelIsBetter || !decodesWhole) return decodeAndShrink(file, decoding);

@@ -17,8 +17,9 @@ export const jpegWriter: Writer = {
     const { frames, profile, spec } = picture;
     const chroma = chromaOf(picture, quality);
     const work = { source: frames[0], view: wholeView(frames[0]) };
-    // The kernel writes no metadata.
-    const file = profile || spec.keepCopyright ? undefined : await kernel.jpeg(work, chroma, quality, deadline);
+    // The kernel writes no metadata, and would make another grey of a coloured background.
+    const needsLibvips = profile || spec.keepCopyright || (spec.grayscale && spec.background);
+    const file = needsLibvips ? undefined : await kernel.jpeg(work, chroma, quality, deadline);
     return (
       file ??
       writeWith(picture, deadline, (image) => {

@@ -44,11 +44,6 @@ export class Resizer {
     this.heldRow = allocate(span);
   }
 
-  /** Whether any of the next rows bears on the result. If not, `push` does not read them. */
-  needs(rows: i32): bool {
-    return this.rowsSeen + rows > this.down.firstSample && this.rowsSeen <= this.down.lastSample;
-  }
-
   push(rows: usize, stride: usize, count: i32): void {
     const down = this.down;
     for (let index = 0; index < count; index++) {

@@ -31,7 +31,8 @@ export function encodeJpeg(
   const quantisers = QUANTISERS.slice(0, planes.length).map((table) => scaled(table, quality));
   const components = planes.map((plane, index) => ({
     plane,
-    side: index ? 1 : chromaStep(chroma),
+    // A lone component has one block in each MCU.
+    side: index === 0 && planes.length > 1 ? chromaStep(chroma) : 1,
     table: index ? 1 : 0,
   }));
   const encoder = simd.makeEncoder();

@@ -5,7 +5,7 @@ import { Instance } from "./instance.ts";
 import { perform } from "./perform.ts";
 
 /** A memory that one unusual picture made larger than this is not kept for the next. */
-const MOST_KEPT_BYTES = 64 * 1024 * 1024;
+const MOST_KEPT_BYTES = 128 * 1024 * 1024;
 
 serveTasks<KernelTask<Loan>, WebAssembly.Module>((module) => {
   let instance: Instance | undefined;
