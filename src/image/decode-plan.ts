@@ -4,9 +4,9 @@ import { cutRegion, extractedRegion } from "../spec/geometry/region.ts";
 import { type Size, sameSize, sidewise } from "../spec/shapes.ts";
 import type { Spec } from "../spec/spec.ts";
 import type { Header } from "./header.ts";
+import type { PixelRequest } from "./kept-pixels.ts";
 import { checkOutput, checkSource } from "./limits.ts";
 import type { Limits } from "./settings.ts";
-import type { PixelRequest } from "./source-image.ts";
 import { checkHolds } from "./write/choose-format.ts";
 import { WRITERS } from "./write/writers.ts";
 

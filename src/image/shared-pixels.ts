@@ -15,17 +15,24 @@ export class SharedPixels<Held extends Raster = Pixels> implements Disposable {
   }
 
   letGo(): void {
-    if (--this.holders === 0) free(this.pixels.data);
+    if (--this.holders === 0) this.free();
   }
 
   [Symbol.dispose](): void {
     this.letGo();
   }
+
+  protected free(): void {
+    free(this.pixels.data);
+  }
 }
 
 /** A whole still picture as a render decoded it. Renders and the cache share it. */
 export class Decoded<Held extends Raster = Raster> extends SharedPixels<Held> {
-  readonly bytes: number;
+  /** The thumbnails that have been made from it. */
+  thumbnails = 0;
+  /** The picture at half its size, once several thumbnails have been asked for. This holds it. */
+  half?: Decoded;
 
   constructor(
     readonly header: Header,
@@ -35,6 +42,18 @@ export class Decoded<Held extends Raster = Raster> extends SharedPixels<Held> {
     readonly converted = false,
   ) {
     super(pixels);
-    this.bytes = pixels.data.length + (header.exif?.length ?? 0) + (header.profile?.length ?? 0);
+  }
+
+  get bytes(): number {
+    const { pixels, half, header } = this;
+    return [pixels.data, half?.pixels.data, header.exif, header.profile].reduce(
+      (sum, part) => sum + (part?.length ?? 0),
+      0,
+    );
+  }
+
+  protected override free(): void {
+    super.free();
+    this.half?.letGo();
   }
 }

@@ -1,13 +1,14 @@
 import { serverFailed } from "../errors.ts";
 import type { ImageType } from "../spec/formats.ts";
-import { type Size, sameSize, scale, sidewise } from "../spec/shapes.ts";
+import { sameSize, scale, sidewise } from "../spec/shapes.ts";
 import { free } from "./buffers.ts";
 import type { Header } from "./header.ts";
+import { type PixelRequest, smallestFor, suffices, withRoomToGrow } from "./kept-pixels.ts";
 import { MOST_SHRINK } from "./kernel/kernel.ts";
 import { wholeView } from "./kernel/views.ts";
 import type { Pixels, Raster } from "./pixels.ts";
 import { asDamage } from "./read/damage.ts";
-import type { DecodeRequest, OpenImage, Reader, ReadTools } from "./read/reader.ts";
+import type { OpenImage, Reader, ReadTools } from "./read/reader.ts";
 import { READERS } from "./read/readers.ts";
 import { Decoded, SharedPixels } from "./shared-pixels.ts";
 
@@ -21,19 +22,6 @@ export interface RenderInput {
   /** Offers pixels for later renders of the same source. */
   keep?(decoded: Decoded): void;
 }
-
-/** What a render needs of its source, be it decoded for this render or kept from an earlier one. */
-export interface PixelRequest extends DecodeRequest {
-  /** A crop will be searched for, and could land elsewhere on pixels that were resampled twice. */
-  searched?: boolean;
-  /** Kept pixels that were converted to sRGB will do. */
-  takesSrgb?: boolean;
-}
-
-/** Resampling twice looks the same as once only when the second step has this much to spare. */
-const REUSE_MARGIN = 1.2;
-const SRCSET_STEP = 4 / 3;
-const MOST_PIXELS_AHEAD = 3_000_000;
 
 /** One render's view of its source. It reads and opens the file at most once, only when asked, and frees it at the end. */
 export class SourceImage implements Disposable {
@@ -80,7 +68,10 @@ export class SourceImage implements Disposable {
     const { decoded, keep } = this.input;
     const header = await this.header();
     const whole = sameSize(request.region, header) && header.frames === 1 && !header.vectorSize;
-    if (whole && decoded && suffices(decoded, request)) return decoded.hold();
+    if (whole && decoded && suffices(decoded, request)) {
+      // Keeping it again has the cache count its new size.
+      return (await smallestFor(decoded, request, this.tools, () => keep?.(decoded))).hold();
+    }
 
     const image = await this.open();
     const started = performance.now();
@@ -131,25 +122,6 @@ export class SourceImage implements Disposable {
     this.file ??= await this.input.read();
     return this.file;
   }
-}
-
-function suffices({ header, pixels, kernel, converted }: Decoded, request: PixelRequest): boolean {
-  const { size } = request;
-  if (converted && !request.takesSrgb) return false;
-  const halved = "chroma" in pixels && pixels.chroma === "half";
-  if (halved && !request.halfChroma && (pixels.width < 2 * size.width || pixels.height < 2 * size.height)) return false;
-  if (sameSize(pixels, header)) return true;
-  if (kernel !== request.kernel || request.searched) return false;
-  if (sameSize(pixels, size)) return true;
-  return pixels.width >= size.width * REUSE_MARGIN && pixels.height >= size.height * REUSE_MARGIN;
-}
-
-/** When sizes are being asked for in rising steps, as for a `srcset`, one decode can serve the next step too. */
-function withRoomToGrow(size: Size, { header, pixels }: Decoded): Size {
-  const step = size.width / pixels.width;
-  const roomy = scale(size, SRCSET_STEP * REUSE_MARGIN);
-  if (step <= 1 || step > 2 || roomy.width * roomy.height > MOST_PIXELS_AHEAD) return size;
-  return { width: Math.min(roomy.width, header.width), height: Math.min(roomy.height, header.height) };
 }
 
 function guarded<T>(work: () => T | Promise<T>): Promise<T> {

@@ -64,6 +64,18 @@ test("pixels that the cache holds outlive the render, and serve the next", async
   expect(seen.alive()).toEqual([]);
 });
 
+test("a half-size copy is freed with the pixels that it was made from", async () => {
+  let decoded;
+  const large = await quadrants(1200, 800).png().toBuffer();
+  await render("png", large, { format: "png", flip: true }, { keep: (offered) => (decoded = offered.hold()) });
+  for (const width of [200, 100])
+    expectQuadrants(await decode((await render("png", large, { width }, { decoded })).body));
+  const { buffer } = decoded.half.pixels.data;
+  expect(buffer.detached).toBe(false);
+  decoded.letGo();
+  expect(buffer.detached).toBe(true);
+});
+
 test("pixels that the cache drops during a render last until that render ends", async () => {
   let decoded;
   await render("png", png, { format: "png", flip: true }, { keep: (offered) => (decoded = offered.hold()) });

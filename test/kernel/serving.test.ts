@@ -5,7 +5,7 @@ import { Deadline } from "../../src/image/deadline.ts";
 import { SimdKernel } from "../../src/image/kernel/kernel.ts";
 import { wholeView } from "../../src/image/kernel/views.ts";
 import { toPixels } from "../../src/image/pixels.ts";
-import { tempFolder } from "../support/files.ts";
+import { tempFolder, writeFiles } from "../support/files.ts";
 import {
   BLUE,
   difference,
@@ -54,7 +54,7 @@ const root = tempFolder({
   ),
 });
 const proxy = await startProxy({ ROOT_PATH: root });
-const caching = await startProxy({ ROOT_PATH: root, ENABLE_CACHE: true });
+const caching = await startProxy({ ROOT_PATH: root, ENABLE_CACHE: true, ADMIN_TOKEN: "token" });
 
 /** The kernel's tasks by outcome, while the work ran. */
 async function tasksDuring(work, server = proxy) {
@@ -83,7 +83,7 @@ test("renders that run together each get their own pixels", async () => {
   const requests = Array.from({ length: 60 }, async (_, turn) => {
     const image = await picture(caching.get(`/${turn % 4}.jpg?w=${700 - 11 * turn}&f=${turn % 3 ? "jpeg" : "png"}`));
     for (const share of [0, 0.5, 1]) expectColour(image.at(share, share), COLOURS[turn % 4], 4);
-    if (turn % 10 === 0) await caching.purge({ all: true });
+    if (turn % 10 === 0) expect((await caching.purge({ all: true })).status).toBe(200);
   });
   await Promise.all(requests);
 });
@@ -112,6 +112,23 @@ test("a picture with full colour is not made from kept planes that hold half", a
   const path = "/quadrants.jpg?w=600&f=png";
   expect((await caching.get(path)).body.equals((await proxy.get(path)).body)).toBe(true);
 });
+
+test.each(["jpg", "png"])(
+  "from the second thumbnail of a %s on, a copy at half the size is kept, counted and read",
+  async (type) => {
+    writeFiles(root, { [`large.${type}`]: await photoLike(1800, 1200).toFormat(type).toBuffer() });
+    expect((await caching.purge({ all: true })).status).toBe(200);
+    const kept = [];
+    for (const width of [1600, 400, 390, 380]) {
+      const [warm, cold] = await Promise.all(
+        [caching, proxy].map((server) => server.get(`/large.${type}?w=${width}&f=jpeg`)),
+      );
+      expect(await difference(warm.body, cold.body, 200)).toBeLessThan(2);
+      kept.push(await caching.metric("image_cache_bytes", { tier: "pixels" }));
+    }
+    expect(kept.map((bytes) => (bytes / kept[0]).toFixed(2))).toEqual(["1.00", "1.00", "1.25", "1.25"]);
+  },
+);
 
 test("a tiny picture is made from large kept planes", async () => {
   await picture(caching.get("/0.jpg?w=880"));
