@@ -15,8 +15,8 @@ import { qualityOf } from "./write/encode.ts";
 import { WRITERS } from "./write/writers.ts";
 
 /**
- * What will happen to a JPEG. It is one opaque frame, so this is known before it is decoded,
- * unless a crop depends on what it shows.
+ * What will happen to a JPEG. It is one opaque frame, so this is known before it is decoded, unless a crop depends on
+ * what it shows.
  */
 export async function foresee(
   header: Header,

@@ -37,6 +37,7 @@ const WORKER_URL: URL | string = Bun.isStandaloneExecutable
  */
 export class SimdKernel {
   private workers?: WorkerPool<KernelTask<Loan>, KernelReply>;
+  private started = false;
 
   constructor(private readonly observe?: KernelObserver) {}
 
@@ -61,8 +62,13 @@ export class SimdKernel {
   private async run(task: KernelTask, { signal }: Deadline): Promise<KernelReply & { data?: Buffer }> {
     if (!kernelTakes(task)) return {};
     try {
-      this.workers ??= startWorkers();
+      // A runtime that cannot compile the kernel is reported once.
+      if (!this.started) {
+        this.started = true;
+        this.workers = startWorkers();
+      }
       const { workers } = this;
+      if (!workers) return {};
       const reply = await lend(task.source.data, (data) =>
         workers.run({ ...task, source: { ...task.source, data } }, signal),
       );

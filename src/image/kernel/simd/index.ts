@@ -1,4 +1,4 @@
-// What the kernel exports. Objects cross to TypeScript as their addresses; `../instance.ts` has the same list.
+// What the kernel exports. Objects cross to TypeScript as their addresses; `../worker/instance.ts` has the same list.
 import { BLOCK_SIDE } from "./blocks";
 import { CodedData } from "./coded-data";
 import type { Filter } from "./filter";
