@@ -6,8 +6,8 @@ import { wrapInTiff } from "./tiff-wrapper.ts";
 import { type Sharp, sharp } from "./vips.ts";
 
 /** One frame: 8-bit RGB, or RGBA with straight alpha. */
-export interface Pixels extends Size {
-  data: Buffer;
+export interface Pixels<Data = Buffer> extends Size {
+  data: Data;
   channels: 3 | 4;
 }
 

@@ -1,4 +1,4 @@
-import { Counter } from "prom-client";
+import type { Counter } from "prom-client";
 import type { Metrics } from "./metrics.ts";
 
 const OUTCOMES = ["smaller", "not_smaller", "failed", "postponed", "adopted", "elsewhere", "dropped"] as const;
@@ -14,20 +14,13 @@ export interface RefinementMetrics {
 export function refinementMetrics(metrics: Metrics, queue: { waiting: number; running: number }): RefinementMetrics {
   metrics.gauge("image_refinement_queue_depth", "Drafts waiting for idle CPU slots", () => queue.waiting);
   metrics.gauge("image_refinements_in_flight", "Refinements that are running", () => queue.running);
-  const registers = [metrics.registry];
-  const outcomes = new Counter({
-    name: "image_refinements_total",
-    help: "Refinements by how they ended",
-    labelNames: ["outcome"],
-    registers,
-  });
+  const outcomes = metrics.counter("image_refinements_total", "Refinements by how they ended", ["outcome"]);
   for (const outcome of OUTCOMES) outcomes.inc({ outcome }, 0);
   return {
     count: (outcome) => outcomes.inc({ outcome }),
-    savedBytes: new Counter({
-      name: "image_refinement_saved_bytes_total",
-      help: "Bytes by which refined results are smaller than their drafts",
-      registers,
-    }),
+    savedBytes: metrics.counter(
+      "image_refinement_saved_bytes_total",
+      "Bytes by which refined results are smaller than their drafts",
+    ),
   };
 }

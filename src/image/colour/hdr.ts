@@ -1,5 +1,6 @@
 import { free } from "../buffers.ts";
 import type { Pixels } from "../pixels.ts";
+import { srgbOfLight } from "../srgb-curve.ts";
 import type { Sharp } from "../vips.ts";
 import type { Curve } from "./profile.ts";
 
@@ -33,7 +34,7 @@ export async function toneMapped(pipeline: Sharp, codes: ColourCodes): Promise<P
   const coded = new Uint16Array(raw.data.buffer, raw.data.byteOffset, raw.data.length / 2);
   const toNits = TO_NITS[codes.transfer] ?? pqNits;
   const light = Float32Array.from({ length: STEPS }, (_, step) => toNits(step / (STEPS - 1)) / REFERENCE_WHITE_NITS);
-  const srgb = Uint8Array.from({ length: STEPS }, (_, step) => Math.round(255 * srgbValue(step / (STEPS - 1))));
+  const srgb = Uint8Array.from({ length: STEPS }, (_, step) => Math.round(255 * srgbOfLight(step / (STEPS - 1))));
   const [rr = 1, rg = 0, rb = 0, gr = 0, gg = 1, gb = 0, br = 0, bg = 0, bb = 1] = TO_SRGB[codes.primaries] ?? [];
   const lightAt = (at: number): number => light[(coded[at] ?? 0) >> 4] ?? 0;
 
@@ -61,10 +62,6 @@ export async function toneMapped(pipeline: Sharp, codes: ColourCodes): Promise<P
 function rolledOff(light: number): number {
   const [over, peak] = [(light - KNEE) / (1 - KNEE), (PEAK - KNEE) / (1 - KNEE)];
   return Math.min(KNEE + ((1 - KNEE) * over * (1 + over / peak ** 2)) / (1 + over), 1);
-}
-
-function srgbValue(light: number): number {
-  return light <= 0.0031308 ? 12.92 * light : 1.055 * light ** (1 / 2.4) - 0.055;
 }
 
 /** SMPTE ST 2084. */

@@ -1,13 +1,9 @@
 import type { Kernel } from "../../spec/fields.ts";
 import type { Orientation } from "../../spec/geometry/orientation.ts";
 import type { Region, Size } from "../../spec/shapes.ts";
+import type { Pixels } from "../pixels.ts";
 import type { Chroma, Planes } from "../planes.ts";
-
-/** RGB, or RGBA with straight alpha. */
-export interface Interleaved<Data = Uint8Array> extends Size {
-  data: Data;
-  channels: 3 | 4;
-}
+import { srgbOfLight } from "../srgb-curve.ts";
 
 /** The one scan of a baseline JPEG, with all that decoding it takes. */
 export interface BaselineJpeg<Data = Uint8Array> extends Size {
@@ -50,8 +46,7 @@ export type Lights = Int32Array;
 export const BRIGHTEST = 2 ** 14;
 
 export function srgbLevel(light: number): number {
-  const share = light / BRIGHTEST;
-  return Math.round(255 * (share <= 0.0031308 ? 12.92 * share : 1.055 * share ** (1 / 2.4) - 0.055));
+  return Math.round(255 * srgbOfLight(light / BRIGHTEST));
 }
 
 export interface JpegTarget {
@@ -64,7 +59,7 @@ export type Target = { as: "pixels" } | { as: "planes"; chroma: Chroma } | JpegT
 
 /** One trip to the kernel. */
 export interface KernelTask<Data = Uint8Array> {
-  source: BaselineJpeg<Data> | Planes<Data> | Interleaved<Data>;
+  source: BaselineJpeg<Data> | Planes<Data> | Pixels<Data>;
   view: View;
   /** The source's colour space, where it is to be converted to sRGB. */
   lights?: Lights;

@@ -1,5 +1,6 @@
 import { exifOrientation, orientedSize } from "../../spec/geometry/orientation.ts";
 import { sameSize } from "../../spec/shapes.ts";
+import { LONGEST_JPEG_SIDE } from "../jpeg-format.ts";
 import type { BaselineJpeg } from "../kernel/task.ts";
 import type { Planes } from "../planes.ts";
 import { type Jpeg, mendJpeg, parseJpegHead } from "./containers/jpeg.ts";
@@ -7,8 +8,6 @@ import { baselineOf } from "./containers/jpeg-baseline.ts";
 import { tagsOf } from "./containers/jpeg-tags.ts";
 import type { Decoding, StillMetadata } from "./libvips.ts";
 
-/** libjpeg's limit. */
-const LONGEST_SIDE = 65_500;
 const ICON_PIXELS = 64 * 64;
 
 /** A JPEG that the kernel can decode. */
@@ -26,7 +25,7 @@ export function openBaseline(file: Buffer): Baseline | undefined {
 
 function metadataOf(head: Jpeg, source: BaselineJpeg): StillMetadata | undefined {
   const tags = tagsOf(head);
-  if (!tags || ![source.width, source.height].every((side) => side > 0 && side <= LONGEST_SIDE)) return undefined;
+  if (!tags || ![source.width, source.height].every((side) => side > 0 && side <= LONGEST_JPEG_SIDE)) return undefined;
   const grey = source.components.length === 1;
   return {
     ...tags,

@@ -29,12 +29,12 @@ const FIRST_ARITHMETIC_MARKER = 0xc9;
 export const jpegReader: Reader = {
   async open(file, tools) {
     const baseline = openBaseline(file);
-    let checked: Jpeg | undefined;
-    const whole = (): Jpeg => {
+    let checked: CheckedJpeg | undefined;
+    const whole = (): CheckedJpeg => {
       checked ??= checkedJpeg(file);
       return checked;
     };
-    const metadata = baseline?.metadata ?? (await metadataOf(firstPicture(whole())));
+    const metadata = baseline?.metadata ?? (await metadataOf(whole().firstPicture));
     const header = stillHeader("jpeg", metadata, await embeddedColour(metadata, tools.profiles));
     // Browsers do not decode arithmetic coding.
     if (!baseline) header.strippable &&= (frameOf(whole())?.marker ?? 0) < FIRST_ARITHMETIC_MARKER;
@@ -49,28 +49,28 @@ export const jpegReader: Reader = {
   },
 };
 
-/** An attached gain map would send a JPEG down a slower loader that reports no damage. */
-function firstPicture(jpeg: Jpeg): Buffer {
-  return jpeg.intact ?? writeJpeg(jpeg.segments);
+interface CheckedJpeg extends Jpeg {
+  /** An attached gain map would send a JPEG down a slower loader that reports no damage. */
+  firstPicture: Buffer;
 }
 
-function checkedJpeg(file: Buffer): Jpeg {
+function checkedJpeg(file: Buffer): CheckedJpeg {
   const jpeg = mendJpeg(parseJpeg(file));
   if (!jpeg.ended && !hasAllScans(jpeg)) throw cutShort();
   const precision = frameOf(jpeg)?.bytes[4] ?? 8;
   if (precision !== 8) throw new ProxyError("damaged_image", `${precision}-bit JPEG cannot be decoded`);
-  return jpeg;
+  return { ...jpeg, firstPicture: jpeg.intact ?? writeJpeg(jpeg.segments) };
 }
 
 /** libjpeg would paint over missing data with only a warning. */
-async function decodeStrictly(jpeg: Jpeg, decoding: Decoding): Promise<Pixels> {
+async function decodeStrictly(jpeg: CheckedJpeg, decoding: Decoding): Promise<Pixels> {
   const {
     header,
     request: { region, size },
   } = decoding;
   const shrink = Math.min(header.width / size.width, header.height / size.height);
   const atAnEighth = sameSize(region, header) && shrink >= EIGHTH_SCALE_FROM && jpeg.ended;
-  const input = (atAnEighth && withoutLumaDetail(jpeg)) || firstPicture(jpeg);
+  const input = (atAnEighth && withoutLumaDetail(jpeg)) || jpeg.firstPicture;
   const pixels = await decodeAndShrink(input, decoding, "warning").catch((error: unknown) => {
     if (!isHarmless(messageOf(error), jpeg)) throw error;
     return decodeAndShrink(input, decoding);

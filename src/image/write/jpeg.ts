@@ -1,12 +1,13 @@
+import { LONGEST_JPEG_SIDE } from "../jpeg-format.ts";
 import { wholeView } from "../kernel/views.ts";
 import { chromaOf } from "./content.ts";
-import { writeWith } from "./libvips.ts";
+import { writeJpegWith } from "./libvips.ts";
 import { refineJpeg } from "./refined-jpeg.ts";
 import type { Writer } from "./writer.ts";
 
 export const jpegWriter: Writer = {
   name: "JPEG",
-  longestSide: 65_500,
+  longestSide: LONGEST_JPEG_SIDE,
   browsers: "all",
   alpha: false,
   animation: false,
@@ -20,13 +21,7 @@ export const jpegWriter: Writer = {
     // The kernel writes no metadata, and would make another grey of a coloured background.
     const needsLibvips = profile || spec.keepCopyright || (spec.grayscale && spec.background);
     const file = needsLibvips ? undefined : await kernel.jpeg(work, chroma, quality, deadline);
-    return (
-      file ??
-      writeWith(picture, deadline, (image) => {
-        if (chroma === "none") image.toColourspace("b-w");
-        return image.jpeg({ quality, chromaSubsampling: chroma === "full" ? "4:4:4" : "4:2:0" });
-      })
-    );
+    return file ?? writeJpegWith(picture, chroma, { quality }, deadline);
   },
   refine: refineJpeg,
 };

@@ -2,7 +2,8 @@ import { freeAfter } from "../buffers.ts";
 import type { Deadline } from "../deadline.ts";
 import { copyrightTags } from "../exif.ts";
 import { open } from "../pixels.ts";
-import { type Sharp, sharp } from "../vips.ts";
+import type { Chroma } from "../planes.ts";
+import { type JpegOptions, type Sharp, sharp } from "../vips.ts";
 import type { Picture } from "./writer.ts";
 
 /** Runs one of libvips' encoders, which `encoder` sets up, and keeps the metadata that was asked for. */
@@ -19,6 +20,18 @@ export async function writeWith(
   if (tags) image.withExif({ IFD0: tags });
   const file = encoder(image).toBuffer();
   return strip ? freeAfter(strip, file) : file;
+}
+
+export function writeJpegWith(
+  picture: Picture,
+  chroma: Chroma,
+  options: JpegOptions,
+  deadline: Deadline,
+): Promise<Buffer> {
+  return writeWith(picture, deadline, (image) => {
+    if (chroma === "none") image.toColourspace("b-w");
+    return image.jpeg({ ...options, chromaSubsampling: chroma === "full" ? "4:4:4" : "4:2:0" });
+  });
 }
 
 export function timingOf({ frames, header }: Picture): { delay?: number[]; loop?: number } {

@@ -1,5 +1,5 @@
-import { isGrey, needsFullChroma } from "./content.ts";
-import { writeWith } from "./libvips.ts";
+import { chromaOf, needsFullChroma } from "./content.ts";
+import { writeJpegWith } from "./libvips.ts";
 import { onScale, type QualityScale } from "./quality-scale.ts";
 import type { Picture, Quality, WriteTools } from "./writer.ts";
 
@@ -19,10 +19,7 @@ const MOZJPEG_SCALE: QualityScale = [
 export async function refineJpeg(picture: Picture, { quality }: Quality, { deadline }: WriteTools): Promise<Buffer> {
   const fullChroma = needsFullChroma(picture, quality);
   const write = (options: { quality: number; mozjpeg?: boolean }): Promise<Buffer> =>
-    writeWith(picture, deadline, (image) => {
-      if (isGrey(picture)) image.toColourspace("b-w");
-      return image.jpeg({ ...options, chromaSubsampling: fullChroma ? "4:4:4" : "4:2:0", optimiseScans: true });
-    });
+    writeJpegWith(picture, chromaOf(picture, quality), { ...options, optimiseScans: true }, deadline);
   const rescanned = await write({ quality });
   if (fullChroma || picture.header.graphic || quality < LOWEST_MATCHED || quality > HIGHEST_MATCHED) return rescanned;
   const requantised = await write({ quality: onScale(MOZJPEG_SCALE, quality), mozjpeg: true });

@@ -1,4 +1,5 @@
-import type { Size } from "../../../spec/shapes.ts";
+import { clamp, type Size } from "../../../spec/shapes.ts";
+import { BITS_IN_SAMPLE, DHT, DQT, EOI, SOF_BASELINE, SOI, SOS } from "../../jpeg-format.ts";
 import { chromaStep } from "../../planes.ts";
 import type { JpegTarget } from "../task.ts";
 import { bestHuffmanTable, eachCode } from "./huffman-codes.ts";
@@ -14,10 +15,8 @@ const QUANTISERS = [
 ];
 
 const TABLE_SYMBOLS = 256;
-const [DQT, SOF0, DHT, SOS] = [0xdb, 0xc0, 0xc4, 0xda];
-const START_OF_IMAGE = [0xff, 0xd8];
-const END_OF_IMAGE = [0xff, 0xd9];
-const BITS_IN_SAMPLE = 8;
+const START_OF_IMAGE = [0xff, SOI];
+const END_OF_IMAGE = [0xff, EOI];
 const ALL_COEFFICIENTS = [0, 63, 0];
 
 /** A baseline JPEG of Y, or of Y, Cb and Cr, with the best Huffman tables for it and no metadata. */
@@ -49,7 +48,7 @@ export function encodeJpeg(
   const scanned = components.flatMap(({ table }, index) => [index + 1, bothHalves(table, table)]);
   const head = START_OF_IMAGE.concat(
     ...quantisers.map((table, index) => segment(DQT, [index], table)),
-    segment(SOF0, [BITS_IN_SAMPLE], twoBytes(size.height), twoBytes(size.width), [planes.length], frame),
+    segment(SOF_BASELINE, [BITS_IN_SAMPLE], twoBytes(size.height), twoBytes(size.width), [planes.length], frame),
     ...tables.map((table, index) => segment(DHT, [bothHalves(index & 1, index >> 1)], table)),
     segment(SOS, [planes.length], scanned, ALL_COEFFICIENTS),
   );
@@ -63,7 +62,7 @@ export function encodeJpeg(
 /** libjpeg's scale, so that a quality means here what it means elsewhere. */
 function scaled(table: number[], quality: number): number[] {
   const percent = quality < 50 ? Math.floor(5000 / quality) : 200 - 2 * quality;
-  return table.map((quantiser) => Math.min(Math.max(Math.round((quantiser * percent) / 100), 1), 255));
+  return table.map((quantiser) => clamp(Math.round((quantiser * percent) / 100), 1, 255));
 }
 
 /** The tables, their codes as `simd/write-bits.ts` takes them, and the size of the scan. */

@@ -1,4 +1,5 @@
-const LONGEST_CODE = 16;
+import { LONGEST_CODE } from "../../jpeg-format.ts";
+
 /** It stands in for the code of all ones, which JPEG forbids. */
 const RESERVED = -1;
 

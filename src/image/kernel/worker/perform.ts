@@ -1,6 +1,7 @@
 import type { Size } from "../../../spec/shapes.ts";
+import type { Pixels } from "../../pixels.ts";
 import { type Chroma, chromaStep, type Planes, planeSize, stepsOf } from "../../planes.ts";
-import { BRIGHTEST, type Interleaved, type KernelReply, type KernelTask, srgbLevel } from "../task.ts";
+import { BRIGHTEST, type KernelReply, type KernelTask, srgbLevel } from "../task.ts";
 import { decodeJpeg, type Resized } from "./decode-jpeg.ts";
 import { encodeJpeg } from "./encode-jpeg.ts";
 import { type Address, type Instance, rowsInStrip } from "./instance.ts";
@@ -62,7 +63,11 @@ function written(instance: Instance, planes: Address[], { view: { size }, target
     : packed(instance, wanted, size, target.chroma);
 }
 
-function resizePixels(instance: Instance, { data, width, channels }: Interleaved, resizing: Resizing): Address[] {
+function resizePixels(
+  instance: Instance,
+  { data, width, channels }: Pixels<Uint8Array>,
+  resizing: Resizing,
+): Address[] {
   const { simd } = instance;
   const resizers = Array.from({ length: channels }, () => resizing.resizerFor(FULL_DENSITY, false));
   const rowBytes = width * channels;

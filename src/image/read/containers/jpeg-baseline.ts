@@ -1,12 +1,21 @@
+import {
+  APP0,
+  APP14,
+  APP15,
+  BITS_IN_SAMPLE,
+  COMMENT,
+  DHT,
+  DQT,
+  DRI,
+  LONGEST_CODE,
+  PAYLOAD,
+  SOF_BASELINE,
+  SOF_EXTENDED,
+  SOS,
+} from "../../jpeg-format.ts";
 import type { BaselineJpeg, JpegComponent } from "../../kernel/task.ts";
-import { frameOf, type Jpeg, type Segment, SOS, scanOf } from "./jpeg.ts";
+import { frameOf, type Jpeg, type Segment, scanOf } from "./jpeg.ts";
 
-const [BASELINE, EXTENDED, DHT, DQT, DRI, APP0, APP14, APP15, COMMENT] = [
-  0xc0, 0xc1, 0xc4, 0xdb, 0xdd, 0xe0, 0xee, 0xef, 0xfe,
-];
-const PAYLOAD = 4;
-const BITS_IN_SAMPLE = 8;
-const LONGEST_CODE = 16;
 const LARGEST_DC_SYMBOL = 11;
 const MOST_BLOCKS_IN_MCU = 10;
 const AC = 0x10;
@@ -19,7 +28,7 @@ const ADOBE_YCBCR = 1;
 export function baselineOf(jpeg: Jpeg): BaselineJpeg | undefined {
   const frame = frameOf(jpeg);
   const scan = jpeg.segments.at(-1);
-  if (scan?.marker !== SOS || (frame?.marker !== BASELINE && frame?.marker !== EXTENDED)) return undefined;
+  if (scan?.marker !== SOS || (frame?.marker !== SOF_BASELINE && frame?.marker !== SOF_EXTENDED)) return undefined;
   const tables = tablesOf(jpeg.segments.filter((segment) => segment !== frame && segment !== scan));
   const count = frame.bytes[9] ?? 0;
   const { components: ids, parametersAt } = scanOf(scan);

@@ -1,3 +1,4 @@
+import { APP1, APP2, PAYLOAD } from "../../jpeg-format.ts";
 import type { Jpeg } from "./jpeg.ts";
 
 export interface JpegTags {
@@ -6,8 +7,6 @@ export interface JpegTags {
   icc?: Buffer;
 }
 
-const [APP1, APP2] = [0xe1, 0xe2];
-const PAYLOAD = 4;
 const EXIF = "Exif\0\0";
 const ICC = "ICC_PROFILE\0";
 const ORIENTATION = 0x112;

@@ -1,6 +1,6 @@
-import { frameOf, hasRestarts, type Jpeg, type Segment, SOF_PROGRESSIVE, SOS, scanOf, writeJpeg } from "./jpeg.ts";
+import { DHT, SOF_PROGRESSIVE, SOS } from "../../jpeg-format.ts";
+import { frameOf, hasRestarts, type Jpeg, type Segment, scanOf, writeJpeg } from "./jpeg.ts";
 
-const DHT = 0xc4;
 const LONGEST_RUN = 2 ** 15 - 1;
 
 /**

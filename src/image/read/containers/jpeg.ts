@@ -1,3 +1,5 @@
+import { APP0, APP14, COMMENT, DRI, EOI, SOI, SOS } from "../../jpeg-format.ts";
+
 /** A marker with its payload. For a scan, `bytes` runs on to the end of the coded data. */
 export interface Segment {
   marker: number;
@@ -12,17 +14,10 @@ export interface Jpeg {
   intact?: Buffer;
 }
 
-export const SOS = 0xda;
-export const SOF_PROGRESSIVE = 0xc2;
-const EOI = 0xd9;
-const DRI = 0xdd;
 const MOST_FINAL_ZEROS = 8;
-const APP0 = 0xe0;
-const APP14 = 0xee;
-const COMMENT = 0xfe;
 
 export const END_OF_IMAGE = Buffer.from([0xff, EOI]);
-const START_OF_IMAGE = Buffer.from([0xff, 0xd8]);
+const START_OF_IMAGE = Buffer.from([0xff, SOI]);
 
 /** Splits the first picture of a JPEG file into segments, without decoding it. */
 export function parseJpeg(file: Buffer): Jpeg {
