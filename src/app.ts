@@ -39,7 +39,7 @@ export async function createApp(config: Config): Promise<App> {
   const root = new Folder("root", settings.ROOT_PATH, settings.FOLLOW_SYMLINKS);
   const rendering = renderSettingsOf(config);
 
-  const routes = await buildRoutes(config, rendering, root);
+  const routes = await buildRoutes(config, rendering, root, metrics, log);
   const cache = await buildCache(config, metrics, log);
   const renderer = new Renderer(rendering, (outcome, cause) => {
     metrics.kernelTasks.inc({ outcome });

@@ -51,7 +51,13 @@ export function buildDelivery(
 ): Delivery {
   const { QUEUE_SIZE: queueSize, FETCH_TIMEOUT: fetchTimeout, MAX_SOURCE_SIZE: maxSourceBytes } = settings;
   const budget = new ByteBudget(Math.max(DOWNLOAD_BUDGET_BYTES, 2 * maxSourceBytes));
-  const limits = { concurrency: settings.CONCURRENCY, queueSize, timeoutMs: settings.RENDER_TIMEOUT, maxSourceBytes };
+  const limits = {
+    concurrency: settings.CONCURRENCY,
+    queueSize,
+    timeoutMs: settings.RENDER_TIMEOUT,
+    maxSourceBytes,
+    memoryBytes: settings.RENDER_MEMORY,
+  };
   const renders = new Renders(renderer, cache, limits, budget, metrics);
   const refinements =
     settings.REFINE && cache

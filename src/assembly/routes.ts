@@ -6,10 +6,18 @@ import { cardBackdrop, fitted } from "../image/overlays.ts";
 import type { RenderSettings } from "../image/settings.ts";
 import { fixedSource } from "../sources/fixed.ts";
 import type { Folder } from "../sources/folder.ts";
+import type { Log } from "../telemetry/log.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
 import { buildDialect } from "./dialects.ts";
 import { buildMounts, buildWebSources } from "./sources.ts";
 
-export async function buildRoutes(config: Config, rendering: RenderSettings, root: Folder): Promise<Routes> {
+export async function buildRoutes(
+  config: Config,
+  rendering: RenderSettings,
+  root: Folder,
+  metrics: Metrics,
+  log: Log,
+): Promise<Routes> {
   const { settings, watermarks, card } = config;
   await checkOverlays(config);
   return new Routes({
@@ -22,7 +30,7 @@ export async function buildRoutes(config: Config, rendering: RenderSettings, roo
       allowedOrigins: settings.ALLOWED_ORIGINS ?? [],
       watermarks,
     },
-    mounts: buildMounts(config, root),
+    mounts: buildMounts(config, root, metrics, log),
     web: buildWebSources(settings),
     backdrop: card && fixedSource("png", await cardBackdrop(card)),
     variants: new Variants(rendering),

@@ -7,15 +7,22 @@ import { Folder } from "../sources/folder.ts";
 import { type Mount, Mounts } from "../sources/mounts.ts";
 import { httpOrigin, type Origin, remoteSource, s3Origin, webOrigin } from "../sources/remote.ts";
 import type { Source } from "../sources/source.ts";
+import type { Log } from "../telemetry/log.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
 
 /** The configured sources, and under them the root folder with its fallback URL. */
-export function buildMounts({ settings, sources }: Config, root: Folder): Mounts {
+export function buildMounts({ settings, sources }: Config, root: Folder, _metrics: Metrics, _log: Log): Mounts {
   const { FALLBACK_IMAGE_URL: fallbackUrl, FALLBACK_IMAGE_MAX_SIZE: maxBytes } = settings;
   const rootSources: Source[] = [root];
   if (fallbackUrl) {
     const origin = httpOrigin(fallbackUrl, { userAgent: settings.USER_AGENT });
     rootSources.push(
-      remoteSource("fallback", [origin], { ttlMs: settings.SOURCE_TTL, maxBytes, maxRelayBytes: maxBytes }),
+      remoteSource("fallback", [origin], {
+        ttlMs: settings.SOURCE_TTL,
+        originCacheControl: settings.ORIGIN_CACHE_CONTROL,
+        maxBytes,
+        maxRelayBytes: maxBytes,
+      }),
     );
   }
   return new Mounts([...sources.map((source) => buildMount(source, settings)), { prefix: "", sources: rootSources }]);
@@ -27,6 +34,7 @@ function buildMount(config: SourceConfig, settings: Settings): Mount {
   const rules = { userAgent: settings.USER_AGENT, headers: config.headers };
   const limits = {
     ttlMs: config.ttl ?? settings.SOURCE_TTL,
+    originCacheControl: config.origin_cache_control ?? settings.ORIGIN_CACHE_CONTROL,
     maxBytes: config.max_size ?? settings.MAX_SOURCE_SIZE,
     maxRelayBytes: config.max_size ?? Infinity,
   };
@@ -61,6 +69,7 @@ export function buildWebSources(settings: Settings): RouteParts["web"] {
   const rules = { userAgent: settings.USER_AGENT, guard };
   const limits = {
     ttlMs: settings.SOURCE_TTL,
+    originCacheControl: "web" as const,
     maxBytes: settings.MAX_SOURCE_SIZE,
     maxRelayBytes: settings.MAX_SOURCE_SIZE,
   };

@@ -9,9 +9,11 @@ import { type FileConfig, readConfigFile } from "./file.ts";
 import { type Bucket, bucketOf } from "./s3.ts";
 import { PREFIX, type SettingValues } from "./settings.ts";
 import { isFolder } from "./text-file.ts";
+import { usableMemory } from "./usable-memory.ts";
 import { logLevel } from "./values.ts";
 
-type Derived = "ROOT_PATH" | "LOG_LEVEL" | "LOG_FORMAT" | "ENABLE_CACHE" | "USER_AGENT" | "CONCURRENCY";
+type Derived =
+  "ROOT_PATH" | "LOG_LEVEL" | "LOG_FORMAT" | "ENABLE_CACHE" | "USER_AGENT" | "CONCURRENCY" | "RENDER_MEMORY";
 
 export type Settings = SettingValues & { [Name in Derived]: NonNullable<SettingValues[Name]> };
 
@@ -57,6 +59,7 @@ export function loadSettings(given: Environment): Settings {
     ENABLE_CACHE: values.ENABLE_CACHE ?? values.SHARED_CACHE_URL !== undefined,
     USER_AGENT: values.USER_AGENT ?? `image-proxy/${VERSION}`,
     CONCURRENCY: values.CONCURRENCY ?? availableParallelism(),
+    RENDER_MEMORY: values.RENDER_MEMORY ?? Math.floor(usableMemory() / 2),
   };
 }
 

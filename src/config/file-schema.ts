@@ -60,6 +60,7 @@ const source = table({
   ),
   ttl: v.optional(parsed(read.duration)),
   cache_control: v.optional(parsed(read.headerValue)),
+  origin_cache_control: v.optional(parsed(read.originCacheControl)),
   max_size: v.optional(parsed(read.bytes)),
   endpoint: v.optional(parsed(read.s3Endpoint)),
   region: v.optional(parsed(read.s3Region)),

@@ -16,7 +16,10 @@ import { httpUrl } from "./values.ts";
 export type Place = { folder: string } | { baseUrl: string } | { bucket: Bucket };
 
 export interface SourceConfig
-  extends Pick<SourceTable, "prefix" | "host" | "allow" | "headers" | "ttl" | "cache_control" | "max_size"> {
+  extends Pick<
+    SourceTable,
+    "prefix" | "host" | "allow" | "headers" | "ttl" | "cache_control" | "origin_cache_control" | "max_size"
+  > {
   places: Place[];
 }
 
@@ -45,7 +48,7 @@ export function readConfigFile(path: string, environment: Environment): FileConf
   const routes = sources.map(({ host = "", prefix = "" }) => `${host.toLowerCase()}/${prefix.normalize()}`);
   return {
     sources: sources.map((source, index) => {
-      const { prefix, host, allow, headers, ttl, cache_control, max_size } = source;
+      const { prefix, host, allow, headers, ttl, cache_control, origin_cache_control, max_size } = source;
       if (routes.indexOf(routes[index] ?? "") < index) {
         throw new ConfigError(
           `${path}: sources[${index}]: an earlier source has this host and prefix; give one source a list of URLs`,
@@ -54,7 +57,7 @@ export function readConfigFile(path: string, environment: Environment): FileConf
       const places = at(`sources[${index}].url`, () =>
         source.url.map((url) => placeOf(url.trim(), dirname(path), source, environment)),
       );
-      return { prefix, host, allow, headers, ttl, cache_control, max_size, places };
+      return { prefix, host, allow, headers, ttl, cache_control, origin_cache_control, max_size, places };
     }),
     presets: new Map(
       Object.entries(presets).map(([name, query]) => [

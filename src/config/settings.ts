@@ -58,6 +58,7 @@ export const SETTING_GROUPS = {
       { emptyCounts: true },
     ),
     CACHE_STATUS_HEADER: defaulted(read.headerName, "X-Image-Proxy-Cache", "The header that says HIT, MISS or STALE."),
+    PLACEHOLDER_IMAGE: optional(read.someText, "An image file to send as the body of a 404, 502 or 504."),
     CONFIG: optional(read.someText, "A TOML file of sources, presets, watermarks and the card style."),
     PLAYGROUND: defaulted(read.yesOrNo, "false", "Serve /_playground, which lists some of the folder's files."),
     LOG_LEVEL: optional(read.logLevel, "off, error, warn, info or debug. From info on, each request gets a line.", {
@@ -91,6 +92,11 @@ export const SETTING_GROUPS = {
     JXL_QUALITY: defaulted(quality, "75", "1 to 100."),
     JXL_SPEED: defaulted(whole(1, 10), "7", "1 to 10; higher is smaller and slower."),
     JXL_LOSSLESS: defaulted(read.yesOrNo, "false", "Write lossless JPEG XL unless the URL gives a quality."),
+    STRIP_ORIGINALS: defaulted(
+      read.yesOrNo,
+      "false",
+      "Remove location and other tags from originals, without encoding them again.",
+    ),
     ENABLE_EXIF: defaulted(read.yesOrNo, "false", "Allow ?exif, which shows location tags too."),
   },
   Cache: {
@@ -129,6 +135,11 @@ export const SETTING_GROUPS = {
     USER_AGENT: optional(read.headerValue, "Sent to origins.", { otherwise: "image-proxy/VERSION" }),
     FETCH_TIMEOUT: defaulted(read.timeout, "10s", "The time for a download, or for each piece of a relayed original."),
     SOURCE_TTL: defaulted(read.duration, "5m", "How long a kept remote image is trusted before it is revalidated."),
+    ORIGIN_CACHE_CONTROL: defaulted(
+      read.originCacheControl,
+      "ignore",
+      "ignore, or respect to take freshness and no-store from a configured origin's Cache-Control.",
+    ),
     STALE_IF_ERROR: defaulted(
       read.duration,
       "24h",
@@ -146,6 +157,9 @@ export const SETTING_GROUPS = {
     MAX_FRAMES: defaulted(whole(1, 100_000), "1000", "The most frames in an animation that is rendered."),
     CONCURRENCY: optional(whole(1, 1024), "Renders at once.", { otherwise: "the usable cores" }),
     QUEUE_SIZE: defaulted(whole(0, 1_000_000), "256", "Renders that may wait for a slot. Past it the answer is 503."),
+    RENDER_MEMORY: optional(read.someBytes, "The memory for all renders together. One that could never fit gets 422.", {
+      otherwise: "half of the container's limit, else of the machine's memory",
+    }),
     RENDER_TIMEOUT: defaulted(read.timeout, "30s", "The time for one render, from when it gets its slot."),
   },
   Access: {

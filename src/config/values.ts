@@ -1,7 +1,7 @@
 import { parseNetwork } from "../access/client-address.ts";
 import { OriginPattern } from "../access/origin-pattern.ts";
 import type { BindAddress } from "../http/server.ts";
-import { listOf, type Parser } from "../spec/values.ts";
+import { listOf, oneOf, type Parser } from "../spec/values.ts";
 import { LOG_LEVELS, type LogLevel } from "../telemetry/log.ts";
 import { tidyPath } from "../urls/text.ts";
 
@@ -26,6 +26,8 @@ function withUnit(units: Record<string, number>, min: number, max: number, allow
 }
 
 export const bytes = withUnit(BYTE_UNITS, 0, Number.MAX_SAFE_INTEGER, "a size in bytes, or with a unit such as 100MB");
+export const someBytes = withUnit(BYTE_UNITS, 1, Number.MAX_SAFE_INTEGER, "a size above zero, such as 500MB");
+export const originCacheControl = oneOf(["ignore", "respect"]);
 /** In milliseconds. */
 export const duration = withUnit(
   TIME_UNITS,

@@ -96,7 +96,7 @@ export class Delivery {
     if (passed) return this.asItIs(original, passed.warning, client, generation);
 
     const key = digest(original.id, variant);
-    const { remote, modified, stale } = original;
+    const { remote, modified, stale, caching } = original;
     const type = spec.info ? "json" : (spec.format ?? original.type);
     const answer: Answer = {
       kind: "render",
@@ -104,9 +104,10 @@ export class Delivery {
       remote,
       etag: etagOf(key),
       modified,
+      caching,
       cache: stale ? "STALE" : "HIT",
     };
-    const drafts = this.refinements?.drafts;
+    const drafts = caching?.noStore ? undefined : this.refinements?.drafts;
     if (drafts?.mayInclude(key, spec)) {
       // Any other validator may be a draft's, and only the entry shows whether that has been replaced.
       if (client.holds({ etag: etagOf(key, "refined") })) return atStage(answer, key, "refined");
@@ -154,8 +155,8 @@ export class Delivery {
     client: Client,
     generation: Generation,
   ): Promise<Answer> {
-    const { id, type, size, remote, modified, stale } = original;
-    const answer: Answer = { kind: "original", type, remote, etag: `"${original.etag}"`, modified, warning };
+    const { id, type, size, remote, modified, stale, caching } = original;
+    const answer: Answer = { kind: "original", type, remote, etag: `"${original.etag}"`, modified, caching, warning };
     if (stale) answer.cache = "STALE";
     if (client.holds(answer)) return answer;
     const { cache } = this;

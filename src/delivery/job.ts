@@ -1,5 +1,6 @@
 import type { Timings } from "../image/renderer.ts";
 import type { Location } from "../sources/mounts.ts";
+import type { OriginCaching } from "../sources/source.ts";
 import type { BodyType } from "../spec/formats.ts";
 import type { Spec } from "../spec/spec.ts";
 
@@ -55,6 +56,7 @@ export interface Answer extends Version {
   /** The key under which the memory cache may hold the body. */
   key?: string;
   stage?: Stage;
+  caching?: OriginCaching;
   warning?: string;
   timings?: Timings & { queue?: number };
 }

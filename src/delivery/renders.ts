@@ -20,6 +20,7 @@ export interface RenderLimits {
   queueSize: number;
   timeoutMs: number;
   maxSourceBytes: number;
+  memoryBytes: number;
 }
 
 export interface RenderTask {
@@ -56,9 +57,10 @@ export class Renders {
   async get(task: RenderTask, client: Client): Promise<RenderResult> {
     const { key, generation, original } = task;
     const flight = `${key} ${generation.number}`;
-    if (this.cache && !this.flights.has(flight)) {
+    const cache = this.cacheFor(original);
+    if (cache && !this.flights.has(flight)) {
       // A render may have ended while the slower tiers were asked.
-      const entry = (await this.cache.get(key, generation)) ?? this.cache.peek(key);
+      const entry = (await cache.get(key, generation)) ?? cache.peek(key);
       if (entry) return { entry };
     }
     if (original.size > this.limits.maxSourceBytes) {
@@ -73,10 +75,14 @@ export class Renders {
 
     return this.flights.join(flight, client.left, async (abandoned) => {
       const make = (): Promise<RenderResult> => this.load(task, abandoned);
-      if (!this.cache) return make();
-      const result = await this.cache.once(key, generation, { ms: this.limits.timeoutMs, abandoned }, make);
+      if (!cache) return make();
+      const result = await cache.once(key, generation, { ms: this.limits.timeoutMs, abandoned }, make);
       return "made" in result ? result.made : { entry: result.found };
     });
+  }
+
+  private cacheFor(original: Original): Cache | undefined {
+    return original.caching?.noStore ? undefined : this.cache;
   }
 
   /** A remote image is fetched before it takes a CPU slot; a local one is read after, so that waiting costs no memory. */
@@ -91,7 +97,8 @@ export class Renders {
     read: RenderInput["read"],
     abandoned: AbortSignal,
   ): Promise<RenderResult> {
-    const { cache, metrics } = this;
+    const { metrics } = this;
+    const cache = this.cacheFor(original);
     const queuedAt = performance.now();
     const release = await this.slots.take(abandoned);
     const startedAt = performance.now();

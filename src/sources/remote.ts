@@ -17,7 +17,7 @@ export interface Origin {
   rules: OriginRules;
 }
 
-export type RemoteLimits = Pick<RemoteSource, "ttlMs" | "maxBytes" | "maxRelayBytes">;
+export type RemoteLimits = Pick<RemoteSource, "ttlMs" | "originCacheControl" | "maxBytes" | "maxRelayBytes">;
 
 /** A base URL that the path is appended to. A user and password in it become an Authorization header. */
 export function httpOrigin(baseUrl: string, rules: OriginRules): Origin {

@@ -13,10 +13,17 @@ export interface Original {
   remote: boolean;
   /** Past its time to live. */
   stale?: boolean;
+  caching?: OriginCaching;
   /** Throws `SourceChanged` if this version is gone. A local source's bytes are the caller's own. */
   read(): Promise<Buffer>;
   /** The bytes as a response body; a local file is not read for this. */
   body(): Promise<Blob>;
+}
+
+/** What an origin's Cache-Control says, where it is respected. */
+export interface OriginCaching {
+  /** Neither the original nor anything made from it may be kept. */
+  noStore: boolean;
 }
 
 /** The image was replaced between two looks at it. The request starts over. */
@@ -51,6 +58,8 @@ export interface RemoteSource {
   /** Differs between any two sources, and holds no secret. */
   readonly id: string;
   readonly ttlMs: number;
+  /** `web` is for URLs that visitors name. */
+  readonly originCacheControl: "ignore" | "respect" | "web";
   /** The most that is downloaded for a render. */
   readonly maxBytes: number;
   /** The most that is passed on as an original. */
