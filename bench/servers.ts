@@ -1,17 +1,8 @@
 import { dlopen } from "bun:ffi";
-import {
-  chmodSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  readlinkSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { memoryBytesOf } from "../src/telemetry/process-memory.ts";
 
 export const PROJECT = join(import.meta.dir, "..");
 export const ADMIN_TOKEN = "bench";
@@ -50,14 +41,8 @@ export class Server implements AsyncDisposable {
     return sum(this.processes().map(cpuMsOf));
   }
 
-  /** Resident memory, now (`VmRSS`) or at its highest (`VmHWM`), plus the memory files that it leaves out. */
   megabytes(field: "VmRSS" | "VmHWM"): number {
-    const kilobytes = this.processes().map((pid) => {
-      const status = readFileSync(`/proc/${pid}/status`, "utf8");
-      const read = (name: string): number => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)?.[1]);
-      return read(field) + Math.max(memoryFileBytes(pid) / 1024 - read("RssShmem"), 0);
-    });
-    return sum(kilobytes) / 1024;
+    return sum(this.processes().map((pid) => memoryBytesOf(pid, field))) / 2 ** 20;
   }
 
   async metric(sample: string): Promise<number> {
@@ -96,19 +81,6 @@ function cpuMsOf(pid: number): number {
   if (libc.clock_getcpuclockid(pid, clock) || libc.clock_gettime(clock[0] ?? 0, time))
     throw new Error("a server ended");
   return Number(time[0]) * 1000 + Number(time[1]) / 1e6;
-}
-
-/** Our binary holds libvips in one, and Bun holds very large bodies in others. */
-function memoryFileBytes(pid: number): number {
-  const sizes = readdirSync(`/proc/${pid}/fd`).map((descriptor) => {
-    const path = `/proc/${pid}/fd/${descriptor}`;
-    try {
-      return readlinkSync(path).startsWith("/memfd:") ? statSync(path).size : 0;
-    } catch {
-      return 0;
-    }
-  });
-  return sum(sizes);
 }
 
 /** The fields of /proc/PID/stat that follow the name, which may hold spaces. */

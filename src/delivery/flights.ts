@@ -39,7 +39,7 @@ function wait<T>(flight: Flight<T>, left: AbortSignal | undefined): Promise<T> {
   flight.waiters++;
   return new Promise((resolve, reject) => {
     const leave = (): void => {
-      if (--flight.waiters === 0) flight.abandoned.abort();
+      if (--flight.waiters === 0) flight.abandoned.abort(clientLeft());
       reject(clientLeft());
     };
     left?.addEventListener("abort", leave, { once: true });

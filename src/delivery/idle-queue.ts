@@ -1,4 +1,4 @@
-import type { Slots } from "./slots.ts";
+import type { RenderRunner } from "./render-runner.ts";
 
 const LOOK_AGAIN_MS = 50;
 const MOST_WAITING = 1000;
@@ -13,7 +13,7 @@ export class IdleQueue {
   private readonly started = new Set<string>();
   private timer?: Timer;
 
-  constructor(private readonly slots: Pick<Slots, "count" | "running">) {}
+  constructor(readonly slots: Pick<RenderRunner, "count" | "running" | "inBackground">) {}
 
   get waiting(): number {
     return this.queue.size;

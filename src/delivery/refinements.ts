@@ -13,7 +13,8 @@ import type { Metrics } from "../telemetry/metrics.ts";
 import { type RefinementMetrics, type RefinementOutcome, refinementMetrics } from "../telemetry/refinements.ts";
 import type { ByteBudget } from "./budget.ts";
 import type { IdleQueue } from "./idle-queue.ts";
-import type { RenderLimits } from "./renders.ts";
+import { MustWait } from "./render-queue.ts";
+import type { RenderLimits } from "./render-runner.ts";
 import { Drafts } from "./stages.ts";
 
 export interface RefinementTask {
@@ -103,22 +104,21 @@ export class Refinements {
     return original.remote ? this.budget.holding(original, work) : work(await original.read());
   }
 
-  /** Nothing if it fails: the bytes are at hand, so another try would end the same way. */
+  /** Nothing if it fails: the bytes are at hand, so another try would end the same way. Lack of memory may pass. */
   private async encode(original: Original, bytes: Buffer, spec: Spec, draft: Entry): Promise<Blob | undefined> {
     const timeoutMs = Math.min(this.limits.timeoutMs * TIME_FACTOR, LONGEST_TIMER_MS);
     const signal = AbortSignal.any([this.stopped.signal, AbortSignal.timeout(timeoutMs)]);
     const input = { type: original.type, size: original.size, read: async () => bytes, shared: original.remote };
     try {
       signal.throwIfAborted();
+      const deadline = new Deadline(signal, performance.now() + timeoutMs);
       // Awaited even past its deadline, so that an encoder that runs on still counts as running.
-      const rendered = await this.renderer.render(
-        input,
-        spec,
-        new Deadline(signal, performance.now() + timeoutMs),
-        true,
+      const rendered = await this.queue.slots.inBackground((admit) =>
+        this.renderer.render({ ...input, admit }, spec, deadline, true),
       );
       return "body" in rendered && rendered.type === draft.type ? blobOf(rendered.body) : undefined;
     } catch (error) {
+      if (error instanceof MustWait) throw error;
       if (!this.stopped.signal.aborted) this.log.write("warn", "refinement failed", { cause: messageOf(error) });
       return undefined;
     }

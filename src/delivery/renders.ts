@@ -3,25 +3,16 @@ import type { Cache } from "../cache/cache.ts";
 import type { Entry } from "../cache/entry.ts";
 import type { Generation } from "../cache/purge-log.ts";
 import { ProxyError } from "../errors.ts";
-import { Deadline } from "../image/deadline.ts";
-import type { Rendered, Renderer } from "../image/renderer.ts";
+import { free } from "../image/buffers.ts";
+import type { Renderer } from "../image/renderer.ts";
 import type { RenderInput } from "../image/source-image.ts";
 import type { Original } from "../sources/source.ts";
 import type { Spec } from "../spec/spec.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import { withTimeout } from "../timeout.ts";
 import type { ByteBudget } from "./budget.ts";
 import { Flights } from "./flights.ts";
 import type { Answer, Client } from "./job.ts";
-import { Slots } from "./slots.ts";
-
-export interface RenderLimits {
-  concurrency: number;
-  queueSize: number;
-  timeoutMs: number;
-  maxSourceBytes: number;
-  memoryBytes: number;
-}
+import { type RenderLimits, RenderRunner } from "./render-runner.ts";
 
 export interface RenderTask {
   key: string;
@@ -39,19 +30,20 @@ export interface RenderResult {
 /** Gets a result from the cache, from a render under way, or from a new render in the next free CPU slot. */
 export class Renders {
   private readonly flights = new Flights<RenderResult>();
-  readonly slots: Slots;
-  private overdue = 0;
+  readonly runner: RenderRunner;
 
   constructor(
-    private readonly renderer: Renderer,
+    renderer: Renderer,
     private readonly cache: Cache | undefined,
     private readonly limits: RenderLimits,
     private readonly budget: ByteBudget,
     private readonly metrics: Metrics,
   ) {
-    this.slots = new Slots("render", limits.concurrency, limits.queueSize);
-    metrics.gauge("image_queue_depth", "Renders waiting for a CPU slot", () => this.slots.waiting);
-    metrics.gauge("image_renders_in_flight", "Renders holding a CPU slot", () => this.slots.running);
+    this.runner = new RenderRunner(renderer, limits, metrics);
+  }
+
+  get slots(): RenderRunner {
+    return this.runner;
   }
 
   async get(task: RenderTask, client: Client): Promise<RenderResult> {
@@ -99,21 +91,13 @@ export class Renders {
   ): Promise<RenderResult> {
     const { metrics } = this;
     const cache = this.cacheFor(original);
-    const queuedAt = performance.now();
-    const release = await this.slots.take(abandoned);
-    const startedAt = performance.now();
-    metrics.queueWait.observe((startedAt - queuedAt) / 1000);
-    metrics.renders.inc();
-
-    const input: RenderInput = {
-      type: original.type,
-      size: original.size,
-      read,
-      shared: original.remote,
+    const file = { type: original.type, size: original.size, read, shared: original.remote };
+    const inputOf = (): RenderInput => ({
+      ...file,
       decoded: cache?.decoded(original.id),
       keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, generation)),
-    };
-    const rendered = await this.renderInTime(input, spec, release);
+    });
+    const rendered = await this.runner.run(file, inputOf, spec, abandoned);
 
     const { path } = generation;
     if ("asItIs" in rendered) {
@@ -130,27 +114,8 @@ export class Renders {
     const { type, body, timings } = rendered;
     for (const [step, ms] of Object.entries(timings)) metrics.steps.observe({ step, format: type }, ms / 1000);
     const entry: Entry = { kind: "render", path, type, note: "", body: blobOf(body) };
+    free(body);
     cache?.put(key, entry, generation);
-    return { entry, timings: { queue: startedAt - queuedAt, ...timings } };
-  }
-
-  /**
-   * An encoder cannot be interrupted, so a render may keep its thread past the deadline. Its slot is freed all the
-   * same, for as many such renders as there are slots: the thread pool has room for that many, and no more.
-   */
-  private renderInTime(input: RenderInput, spec: Spec, release: () => void): Promise<Rendered> {
-    const { timeoutMs, concurrency } = this.limits;
-    const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
-    return withTimeout(timeoutMs, expired, async (signal) => {
-      signal.addEventListener("abort", () => {
-        if (++this.overdue <= concurrency) release();
-      });
-      try {
-        return await this.renderer.render(input, spec, new Deadline(signal, performance.now() + timeoutMs));
-      } finally {
-        if (signal.aborted) this.overdue--;
-        release();
-      }
-    });
+    return { entry, timings: { queue: rendered.queuedMs, ...timings } };
   }
 }

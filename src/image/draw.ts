@@ -3,7 +3,8 @@ import { type Size, sameSize } from "../spec/shapes.ts";
 import type { Spec } from "../spec/spec.ts";
 import type { Deadline } from "./deadline.ts";
 import { type DecodePlan, planDecode } from "./decode-plan.ts";
-import { foresee, halvesChroma } from "./fast-path.ts";
+import { type DecodeEstimate, estimate } from "./estimate.ts";
+import { halvesChroma, isForeseeable } from "./fast-path.ts";
 import { Frames } from "./frames.ts";
 import { PIPELINE } from "./pipeline.ts";
 import { open, type Raster, toPixels } from "./pixels.ts";
@@ -31,6 +32,7 @@ interface Work {
 export interface DecodedFor extends Disposable {
   spec: Spec;
   plan: DecodePlan;
+  decoding: DecodeEstimate;
   decoded: SharedPixels<Raster>;
   /** Where the fast path may be open. */
   foreseen?: StepContext;
@@ -47,13 +49,20 @@ export async function decodeFor(source: SourceImage, asked: Spec, tools: RenderT
   // A vector has no size of its own to stay within.
   const spec = { ...forSource(header, asked, header.orientation), ...(header.vectorSize && { enlarge: true }) };
   const plan = planDecode(header, spec, tools.settings.limits);
-  const foreseen = await foresee(header, spec, plan, tools);
+  const { regionSize, request } = plan;
+  const expected =
+    regionSize &&
+    (await contextOf({ header, regionSize, decodedSize: request.size, count: request.frames }, spec, tools));
+  const foreseen = isForeseeable(header, plan) ? expected : undefined;
   const halfChroma = foreseen && halvesChroma(foreseen);
   // A refined AVIF spends what this gains on a lower quality. The other formats would only grow.
   const exact = tools.refining && foreseen?.format === "avif";
+  const pixels = { ...request, halfChroma, exact };
+  const decoding = await source.estimate(pixels);
+  source.claim(estimate(decoding, spec, expected));
   const held = new DisposableStack();
-  const decoded = held.use(await source.decode({ ...plan.request, halfChroma, exact }));
-  return { spec, plan, decoded, foreseen, [Symbol.dispose]: () => held.dispose() };
+  const decoded = held.use(await source.decode(pixels));
+  return { spec, plan, decoding, decoded, foreseen, [Symbol.dispose]: () => held.dispose() };
 }
 
 /** Runs the crops and the steps. It disposes of `start` as soon as the frames have taken over. */
@@ -64,7 +73,13 @@ export async function drawFrom(start: DecodedFor, source: SourceImage, tools: Re
   const frames = cleanUp.use(new Frames(await source.asPixels(decoded, plan.request), plan.request.frames));
   start[Symbol.dispose]();
   const regionSize = plan.regionSize ?? (await runCrops(frames, spec, tools.deadline));
-  const context = await contextOf({ header, regionSize, decodedSize: frames.size, frames }, spec, tools);
+  const context = await contextOf(
+    { header, regionSize, decodedSize: frames.size, count: frames.count, frames },
+    spec,
+    tools,
+  );
+  // Only the pixels show what a trim leaves, and for some formats whether there is alpha.
+  source.claim(estimate(start.decoding, spec, context));
   const { format, layout, keptProfile } = context;
   if (!WRITERS[format].animation) frames.keepFirstOnly();
 

@@ -1,32 +1,20 @@
 import { sameSize } from "../spec/shapes.ts";
-import type { Spec } from "../spec/spec.ts";
 import type { DecodePlan } from "./decode-plan.ts";
 import type { Header } from "./header.ts";
 import { layoutView } from "./kernel/views.ts";
 import { PIPELINE } from "./pipeline.ts";
 import type { Raster } from "./pixels.ts";
 import { Decoded, type SharedPixels } from "./shared-pixels.ts";
-import { contextOf } from "./step-context.ts";
 import { resize } from "./steps/resize.ts";
-import type { RenderTools, StepContext } from "./steps/step.ts";
+import type { StepContext } from "./steps/step.ts";
 import { toSrgb } from "./steps/to-srgb.ts";
 import { chromaOf, isDrawnOn } from "./write/content.ts";
 import { qualityOf } from "./write/encode.ts";
 import { WRITERS } from "./write/writers.ts";
 
-/**
- * What will happen to a JPEG. It is one opaque frame, so this is known before it is decoded, unless a crop depends on
- * what it shows.
- */
-export async function foresee(
-  header: Header,
-  spec: Spec,
-  plan: DecodePlan,
-  tools: RenderTools,
-): Promise<StepContext | undefined> {
-  const { regionSize, request } = plan;
-  if (header.type !== "jpeg" || !regionSize || request.searched) return undefined;
-  return contextOf({ header, regionSize, decodedSize: request.size }, spec, tools);
+/** Whether all that will happen is known before the source is decoded. A JPEG is one opaque frame. */
+export function isForeseeable(header: Header, { request }: DecodePlan): boolean {
+  return header.type === "jpeg" && !request.searched;
 }
 
 /** Whether the result will hold its colour at half the width and height, so that no more need be decoded. */

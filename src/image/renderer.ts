@@ -2,6 +2,7 @@ import type { BodyType, ImageType } from "../spec/formats.ts";
 import { sameSize } from "../spec/shapes.ts";
 import { asksForChange, demandsRaster, type Spec } from "../spec/spec.ts";
 import { KnownProfiles } from "./colour/known-profiles.ts";
+import { NeverFits } from "./cost/never-fits.ts";
 import type { Deadline } from "./deadline.ts";
 import { type Drawing, decodeFor, drawFrom } from "./draw.ts";
 import { writeAtOnce } from "./fast-path.ts";
@@ -38,6 +39,26 @@ export class Renderer {
   }
 
   async render(input: RenderInput, spec: Spec, deadline: Deadline, refining = false): Promise<Rendered> {
+    try {
+      return await this.renderAsAsked(input, spec, deadline, refining);
+    } catch (error) {
+      // The formats that a client merely accepts take more memory than the common ones.
+      if (!(error instanceof NeverFits) || !spec.offers?.length || refining) throw error;
+      return this.render(input, { ...spec, offers: spec.offers.slice(1) }, deadline);
+    }
+  }
+
+  close(): void {
+    this.codecs.close();
+    this.kernel.close();
+  }
+
+  private async renderAsAsked(
+    input: RenderInput,
+    spec: Spec,
+    deadline: Deadline,
+    refining: boolean,
+  ): Promise<Rendered> {
     const { settings, profiles, codecs, kernel } = this;
     const tools = { settings, profiles, codecs, kernel, deadline, refining };
     using source = new SourceImage(input, tools);
@@ -47,11 +68,6 @@ export class Renderer {
     if (!spec.info) return await renderPicture(source, spec, tools);
     const body = Buffer.from(JSON.stringify(await describe(source, spec, tools)));
     return { type: "json", body, timings: { decode: source.decodeMs } };
-  }
-
-  close(): void {
-    this.codecs.close();
-    this.kernel.close();
   }
 }
 

@@ -2,6 +2,10 @@ import { serverFailed } from "../errors.ts";
 import type { ImageType } from "../spec/formats.ts";
 import { sameSize, scale, sidewise } from "../spec/shapes.ts";
 import { free } from "./buffers.ts";
+import { type Cost, FREE, MEGABYTE, memory, together } from "./cost/cost.ts";
+import { bytesOf } from "./cost/drawing.ts";
+import { channelsOf, decodedSizeOf } from "./cost/libvips-load.ts";
+import type { DecodeEstimate } from "./estimate.ts";
 import type { Header } from "./header.ts";
 import { type PixelRequest, smallestFor, suffices, withRoomToGrow } from "./kept-pixels.ts";
 import { MOST_SHRINK } from "./kernel/kernel.ts";
@@ -21,6 +25,16 @@ export interface RenderInput {
   decoded?: Decoded;
   /** Offers pixels for later renders of the same source. */
   keep?(decoded: Decoded): void;
+  /** Told what the whole render costs, each time that more of that is known. It throws to stop the render. */
+  admit?(cost: Cost): void;
+}
+
+/** Threads' stacks, small tables, and pixels that are decoded ahead of need. */
+const BYTES_OF_ANY_RENDER = 16 * MEGABYTE;
+
+/** What a render costs before its header is known. */
+export function costOfReading({ size, shared }: Pick<RenderInput, "size" | "shared">): Cost {
+  return { bytes: BYTES_OF_ANY_RENDER + (shared ? 0 : size), ms: size / MEGABYTE / 2 };
 }
 
 /** One render's view of its source. It reads and opens the file at most once, only when asked, and frees it at the end. */
@@ -31,6 +45,7 @@ export class SourceImage implements Disposable {
   private file?: Buffer;
   private opened?: OpenImage;
   private partlyReadable = false;
+  private opening = FREE;
 
   constructor(
     readonly input: RenderInput,
@@ -63,12 +78,25 @@ export class SourceImage implements Disposable {
     return samePicture ? (await this.open()).stripped?.() : undefined;
   }
 
+  /** Asks for the memory and time of some work, on top of holding the file. */
+  claim(work: Cost): void {
+    this.input.admit?.(together(costOfReading(this.input), this.opening, work));
+  }
+
+  async estimate(request: PixelRequest): Promise<DecodeEstimate> {
+    const header = await this.header();
+    const frames = { ...decodedSizeOf(request), count: request.frames, channels: channelsOf(header) };
+    const image = this.keptFor(request, header) ? undefined : await this.open();
+    const cost = image ? await guarded(() => image.cost(request)) : memory(bytesOf(frames));
+    return { cost, frames, fileBytes: this.input.size };
+  }
+
   /** The region's stacked frames, at least as large as asked. The caller has one hold on them. */
   async decode(request: PixelRequest): Promise<SharedPixels<Raster>> {
     const { decoded, keep } = this.input;
     const header = await this.header();
-    const whole = sameSize(request.region, header) && header.frames === 1 && !header.vectorSize;
-    if (whole && decoded && suffices(decoded, request)) {
+    const whole = isWholeStill(request, header);
+    if (decoded && this.keptFor(request, header)) {
       // Keeping it again has the cache count its new size.
       return (await smallestFor(decoded, request, this.tools, () => keep?.(decoded))).hold();
     }
@@ -107,14 +135,22 @@ export class SourceImage implements Disposable {
     this.input.decoded?.letGo();
   }
 
+  private keptFor(request: PixelRequest, header: Header): boolean {
+    const { decoded } = this.input;
+    return decoded !== undefined && isWholeStill(request, header) && suffices(decoded, request);
+  }
+
   private kept<Held extends Raster>(decoded: Decoded<Held>): Decoded<Held> {
     this.input.keep?.(decoded);
     return decoded;
   }
 
   private async open(): Promise<OpenImage> {
+    if (this.opened) return this.opened;
     const file = await this.read();
-    this.opened ??= await guarded(() => this.reader.open(file, this.tools));
+    this.opening = this.reader.costOfOpening?.(file) ?? FREE;
+    this.claim(FREE);
+    this.opened = await guarded(() => this.reader.open(file, this.tools));
     return this.opened;
   }
 
@@ -122,6 +158,10 @@ export class SourceImage implements Disposable {
     this.file ??= await this.input.read();
     return this.file;
   }
+}
+
+function isWholeStill({ region }: PixelRequest, header: Header): boolean {
+  return sameSize(region, header) && header.frames === 1 && !header.vectorSize;
 }
 
 function guarded<T>(work: () => T | Promise<T>): Promise<T> {

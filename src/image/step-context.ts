@@ -16,18 +16,19 @@ export interface Loaded {
   header: Header;
   regionSize: Size;
   decodedSize: Size;
-  /** Without them, the picture is taken to be one opaque frame, in which no crop is searched for. */
+  count: number;
+  /** Without them, the header is believed about alpha, and no crop is searched for. */
   frames?: Frames;
 }
 
 /** Settles the layout, the format and the colour space, which the steps and the writer then follow. */
 export async function contextOf(loaded: Loaded, spec: Spec, tools: RenderTools): Promise<StepContext> {
-  const { header, frames, decodedSize } = loaded;
+  const { header, frames, count, decodedSize } = loaded;
   const { settings } = tools;
   const layout = await finalLayout(loaded, spec, settings.limits);
   const clearPadding = layout.pad !== undefined && (spec.background?.[3] ?? 255) < 255;
-  const hasAlpha = frames?.first.channels === 4 || clearPadding;
-  const needs = { ...layout.output, alpha: hasAlpha && !spec.flatten, animation: (frames?.count ?? 1) > 1 };
+  const hasAlpha = (frames ? frames.first.channels === 4 : header.samples?.hasAlpha) || clearPadding;
+  const needs = { ...layout.output, alpha: hasAlpha && !spec.flatten, animation: count > 1 };
   const format = chooseFormat(spec, header, needs, settings.allowedFormats);
 
   const writer = WRITERS[format];
@@ -48,9 +49,9 @@ export async function contextOf(loaded: Loaded, spec: Spec, tools: RenderTools):
   };
 }
 
-async function finalLayout({ frames, regionSize }: Loaded, spec: Spec, limits: Limits): Promise<Layout> {
+async function finalLayout({ frames, count, regionSize }: Loaded, spec: Spec, limits: Limits): Promise<Layout> {
   const layout = layoutOf(regionSize, spec);
-  checkOutput(layout, frames?.count ?? 1, limits);
+  checkOutput(layout, count, limits);
   if (!frames || typeof spec.position !== "string" || !layout.crop) return layout;
   const position = await findPosition(frames.first, spec, layout.scaled, layout.crop, spec.position);
   return layoutOf(regionSize, { ...spec, position });

@@ -48,7 +48,7 @@ export class WorkerPool<Task, Reply extends object> {
 
   constructor(private readonly options: PoolOptions) {}
 
-  async run(task: Task, signal: AbortSignal): Promise<Reply> {
+  async run(task: Task, signal: AbortSignal, keepsWorker = true): Promise<Reply> {
     signal.throwIfAborted();
     const thread = this.idle.pop() ?? this.start();
     clearTimeout(thread.retirement);
@@ -63,13 +63,13 @@ export class WorkerPool<Task, Reply extends object> {
       thread.port.postMessage(task);
       const reply = await promise;
       if ("error" in reply) throw new Error(reply.error);
+      if (!keepsWorker) return await this.ended(thread).then(() => reply);
       thread.retirement = setTimeout(() => this.retire(thread), IDLE_MS).unref();
       this.idle.push(thread);
       return reply;
     } catch (error) {
       // After a failure the wasm heap cannot be trusted. Wasm stops only at its next call, and counts as work till then.
-      this.end(thread);
-      await thread.exited;
+      await this.ended(thread);
       throw error;
     } finally {
       thread.port.onmessage = null;
@@ -97,6 +97,11 @@ export class WorkerPool<Task, Reply extends object> {
     if (this.idle.length > (this.options.staying ?? 0)) this.end(thread);
     // One that stays must not keep a program from ending.
     else thread.worker.unref();
+  }
+
+  private ended(thread: Thread): Promise<unknown> {
+    this.end(thread);
+    return thread.exited;
   }
 
   private end(thread: Thread): void {

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import { memoryBytesOf } from "./process-memory.ts";
 import { REQUEST_BUCKETS, RequestMetrics, SECONDS_BUCKETS } from "./requests.ts";
 
 export type TierName = "memory" | "pixels" | "disk" | "shared";
@@ -44,6 +45,9 @@ export class Metrics {
     }
     if (existsSync(THREADS_FOLDER)) {
       this.gauge("process_threads", "Threads in the process", () => readdirSync(THREADS_FOLDER).length);
+      this.gauge("image_process_memory_bytes", "Resident memory, and the memory files that it leaves out", () =>
+        memoryBytesOf("self"),
+      );
     }
     const registers = [this.registry];
     new Gauge({ name: "image_proxy_build_info", help: "The running version", labelNames: ["version"], registers }).set(
@@ -96,7 +100,7 @@ export class Metrics {
     return new Counter({ name, help, labelNames, registers: [this.registry] });
   }
 
-  private histogram(name: string, help: string, labelNames: string[] = [], buckets = REQUEST_BUCKETS): Histogram {
+  histogram(name: string, help: string, labelNames: string[] = [], buckets = REQUEST_BUCKETS): Histogram {
     return new Histogram({ name, help, labelNames, buckets, registers: [this.registry] });
   }
 }

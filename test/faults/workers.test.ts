@@ -43,7 +43,7 @@ test("a Worker whose wasm failed is not used again", async () => {
 test("renders that cannot be stopped never take more than twice CONCURRENCY threads", async () => {
   const running = [];
   const renderer = { render: () => new Promise((finish) => running.push(finish)) };
-  const limits = { concurrency: 1, queueSize: 5, timeoutMs: 10, maxSourceBytes: 1 };
+  const limits = { concurrency: 1, queueSize: 5, timeoutMs: 10, maxSourceBytes: 1, memoryBytes: 2 ** 30 };
   const renders = new Renders(renderer, undefined, limits, new ByteBudget(1), new Metrics("test"));
   const client = { left: new AbortController().signal, willWait() {} };
   const [first, second, third] = ["a", "b", "c"].map((key) =>

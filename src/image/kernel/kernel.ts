@@ -18,7 +18,7 @@ export type KernelObserver = (outcome: KernelOutcome, cause?: string) => void;
 export type KernelWork = Omit<KernelTask, "target">;
 
 // These bound a task's memory and time. Past them libvips, which never holds a whole result, does the work.
-const MOST_RESULT_PIXELS = 6_000_000;
+export const MOST_RESULT_PIXELS = 6_000_000;
 const MOST_JPEG_BYTES = 32 * 1024 * 1024;
 const LONGEST_SIDE = 16_384;
 /** The filter keeps six rows for each unit of this. */
@@ -59,7 +59,9 @@ export class SimdKernel {
     this.workers?.close();
   }
 
-  private async run(task: KernelTask, { signal }: Deadline): Promise<KernelReply & { data?: Buffer }> {
+  private async run(task: KernelTask, deadline: Deadline): Promise<KernelReply & { data?: Buffer }> {
+    const { signal } = deadline;
+    deadline.check();
     if (!kernelTakes(task)) return {};
     try {
       // A runtime that cannot compile the kernel is reported once.

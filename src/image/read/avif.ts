@@ -5,7 +5,7 @@ import { type Pixels, toPixels } from "../pixels.ts";
 import { sharp } from "../vips.ts";
 import { withBlankMetadata } from "./blank-metadata.ts";
 import { heifColour, isHeifCutShort, isPremultiplied, isSequence, stillOfSequence } from "./containers/heif.ts";
-import { decodeFile, metadataOf, stillHeader } from "./libvips.ts";
+import { costOfDecoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
 export const avifReader: Reader = {
@@ -27,6 +27,7 @@ export const avifReader: Reader = {
         const pixels = await decodeFile(still, { header, request, tools });
         return premultiplied ? freeAfter(pixels.data, unpremultiplied(pixels)) : pixels;
       },
+      cost: (request) => costOfDecoding(header, request, { bytesPerPixel: header.deep ? 24 : 18, msPerMegapixel: 40 }),
       stripped: () => withBlankMetadata(still, metadata),
     };
   },

@@ -2,7 +2,7 @@ import { cutShort } from "../../errors.ts";
 import { freeAfter } from "../buffers.ts";
 import { open, type Pixels, toPixels } from "../pixels.ts";
 import { bmpHeader, isBmpCutShort } from "./containers/bmp.ts";
-import { type Decoding, decodeFile, decodeInWorker } from "./libvips.ts";
+import { costInWorker, type Decoding, decodeFile, decodeInWorker } from "./libvips.ts";
 import { plainHeader, type Reader } from "./reader.ts";
 
 const TRUE_COLOUR_BITS = 24;
@@ -14,6 +14,7 @@ export const bmpReader: Reader = {
     const header = { ...plainHeader("bmp", size), graphic: true };
     return {
       header,
+      cost: (request) => costInWorker(file, header, request, { bytesPerPixel: 14, msPerMegapixel: 60 }),
       decode(request) {
         const decoding = { header, request, tools };
         // Bun reads true-colour BMP natively, and no other.

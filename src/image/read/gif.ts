@@ -1,8 +1,12 @@
 import { cutShort } from "../../errors.ts";
+import type { Rate } from "../cost/cost.ts";
 import { withBlankMetadata } from "./blank-metadata.ts";
 import { isGifCutShort } from "./containers/gif.ts";
-import { animationHeader, decodeFile, metadataOf } from "./libvips.ts";
+import { animationHeader, costOfDecoding, decodeFile, metadataOf } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
+
+/** The canvas, and the copy that a frame may ask to go back to. */
+const DECODER: Rate = { bytesPerPixel: 8, msPerMegapixel: 30 };
 
 export const gifReader: Reader = {
   async open(file, tools) {
@@ -12,6 +16,7 @@ export const gifReader: Reader = {
     return {
       header,
       decode: (request) => decodeFile(file, { header, request, tools }),
+      cost: (request) => costOfDecoding(header, request, DECODER),
       stripped: () => withBlankMetadata(file, metadata),
     };
   },

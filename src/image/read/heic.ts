@@ -1,7 +1,7 @@
 import { cutShort } from "../../errors.ts";
 import { codedColour, hdrColour, profileColour } from "../colour/source-colour.ts";
 import { heifColour, isHeifCutShort } from "./containers/heif.ts";
-import { decodeInWorker, metadataOf, stillHeader } from "./libvips.ts";
+import { costInWorker, decodeInWorker, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
 /** libvips reads the header, but has no HEVC decoder. */
@@ -15,6 +15,11 @@ export const heicReader: Reader = {
       (metadata.icc ? await profileColour(metadata.icc, tools.profiles) : codedColour(codes, limitedGrey));
     // The container says what is up, not EXIF.
     const header = { ...stillHeader("heic", metadata, colour), orientation: undefined };
-    return { header, decode: (request) => decodeInWorker("heic", file, { header, request, tools }) };
+    const decoder = { bytesPerPixel: header.deep ? 26 : 16, msPerMegapixel: 130 };
+    return {
+      header,
+      cost: (request) => costInWorker(file, header, request, decoder),
+      decode: (request) => decodeInWorker("heic", file, { header, request, tools }),
+    };
   },
 };

@@ -16,6 +16,7 @@ import {
   writeJpeg,
 } from "./containers/jpeg.ts";
 import { withoutLumaDetail } from "./containers/jpeg-thumbnail.ts";
+import { costOfJpeg } from "./jpeg-cost.ts";
 import { type Decoding, decodeAndShrink, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
@@ -44,6 +45,7 @@ export const jpegReader: Reader = {
         const decoding = { header, request, tools };
         return (baseline && (await decodeInKernel(baseline.source, decoding))) ?? decodeStrictly(whole(), decoding);
       },
+      cost: (request) => costOfJpeg(file, header, request, baseline ? undefined : whole()),
       stripped: () => stripJpeg(whole()),
     };
   },

@@ -1,6 +1,6 @@
 import { unconvertible } from "../../errors.ts";
 import { type JxlHeader, jxlCodestream, jxlExif, jxlHeader } from "./containers/jxl.ts";
-import { decodeInWorker } from "./libvips.ts";
+import { costInWorker, decodeInWorker } from "./libvips.ts";
 import { plainHeader, type Reader } from "./reader.ts";
 
 export const jxlReader: Reader = {
@@ -16,6 +16,7 @@ export const jxlReader: Reader = {
     return {
       header,
       decode: (request) => decodeInWorker("jxl", file, { header, request, tools }),
+      cost: (request) => costInWorker(file, header, request, { bytesPerPixel: 50, msPerMegapixel: 450 }),
       stripped: () => Buffer.from(jxlCodestream(file)),
     };
   },

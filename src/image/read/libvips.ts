@@ -3,10 +3,13 @@ import { sameSize } from "../../spec/shapes.ts";
 import { free } from "../buffers.ts";
 import { toneMapped } from "../colour/hdr.ts";
 import { type SourceColour, SRGB_COLOUR } from "../colour/source-colour.ts";
+import { type Cost, costAt, memory, type Rate, together } from "../cost/cost.ts";
+import { channelsOf, costAroundDecoder, decodedSizeOf } from "../cost/libvips-load.ts";
 import type { Header } from "../header.ts";
 import { wholeView } from "../kernel/views.ts";
 import { open, type Pixels, resizeTo, toPixels } from "../pixels.ts";
 import { type Metadata, type Sharp, sharp } from "../vips.ts";
+import { WORKER_COST } from "../workers/codec-pool.ts";
 import type { WorkerDecoded } from "../workers/messages.ts";
 import type { DecodeRequest, ReadTools } from "./reader.ts";
 
@@ -70,6 +73,23 @@ export async function decodeFile(file: Buffer, decoding: Decoding): Promise<Pixe
   return shrink(cut, { ...decoding, request: { ...request, region: wholeView(cut).region } });
 }
 
+/** For `decodeFile` and `decodeInWorker`. `decoder` is what the decoder itself takes for the whole of a frame. */
+export function costOfDecoding(header: Header, request: DecodeRequest, decoder: Rate): Cost {
+  const { region, frames } = request;
+  const pixels = region.width * region.height;
+  const { bytes, ms } = costAt(decoder, header);
+  return together(
+    { bytes, ms: ms * frames },
+    costAroundDecoder(header, request),
+    memory(pixels <= MOST_PIXELS_WHOLE ? pixels * channelsOf(header) : 0),
+  );
+}
+
+/** The Worker gets a copy of the file, and its codec another. */
+export function costInWorker(file: Buffer, header: Header, request: DecodeRequest, decoder: Rate): Cost {
+  return together(WORKER_COST, memory(2 * file.length), costOfDecoding(header, request, decoder));
+}
+
 /** In one run of libvips, which has JPEG and WebP shrink as they load. */
 export function decodeAndShrink(
   file: Buffer,
@@ -90,7 +110,7 @@ export function decodeAndShrink(
 /** A Worker gives the whole picture, which is then cut and shrunk. */
 export async function decodeInWorker(type: WorkerDecoded, file: Buffer, decoding: Decoding): Promise<Pixels> {
   const { codecs, deadline } = decoding.tools;
-  return shrink(await codecs.decode(type, file, decoding.header, deadline.signal), decoding);
+  return shrink(await codecs.decode(type, file, decoding.header, deadline.orAbandoned), decoding);
 }
 
 /** Frees the pixels that it is given. */
@@ -110,12 +130,12 @@ async function shrink(source: Pixels, decoding: Decoding): Promise<Pixels> {
 }
 
 async function asRequested(pipeline: Sharp, { header, request, tools: { deadline } }: Decoding): Promise<Pixels> {
-  const { region, size, frames, kernel } = request;
+  const { region, kernel } = request;
   // sharp applies a grey profile at eight bits only.
   if (header.grey && header.deep && header.convertsOnLoad) pipeline.pipelineColourspace("b-w");
   if (!sameSize(region, header)) pipeline.extract(region);
   // Frames are stacked, so shrinking the height here would bleed each into the next.
-  const target = frames > 1 ? { width: size.width, height: region.height } : size;
+  const target = decodedSizeOf(request);
   deadline.limit(sameSize(target, region) ? pipeline : resizeTo(pipeline, target, kernel));
   return header.hdr ? toneMapped(pipeline, header.hdr) : toPixels(pipeline);
 }

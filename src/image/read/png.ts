@@ -1,8 +1,9 @@
 import { profileOfGamma } from "../colour/declared.ts";
 import type { Chromaticities } from "../colour/profile.ts";
 import { codedColour, embeddedColour, hdrColour, type SourceColour, SRGB_COLOUR } from "../colour/source-colour.ts";
+import { loadedBytesOf } from "../cost/libvips-load.ts";
 import { type Chunk, pngChunks, stripPng } from "./containers/png.ts";
-import { decodeFile, metadataOf, stillHeader } from "./libvips.ts";
+import { costOfDecoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
 const FIXED_POINT = 100_000;
@@ -14,8 +15,11 @@ export const pngReader: Reader = {
     const chunks = pngChunks(file);
     const colour = colourOfCodes(chunks) ?? (await embeddedColour(metadata, tools.profiles)) ?? colourOfGamma(chunks);
     const header = { ...stillHeader("png", metadata, colour), graphic: true };
+    // No row of an interlaced picture is complete before the last pass.
+    const decoder = { bytesPerPixel: metadata.isProgressive ? loadedBytesOf(header) : 0, msPerMegapixel: 25 };
     return {
       header,
+      cost: (request) => costOfDecoding(header, request, decoder),
       decode: (request) => decodeFile(file, { header, request, tools }),
       stripped: () => stripPng(file),
     };

@@ -5,6 +5,7 @@ import type { Region, Size } from "../../spec/shapes.ts";
 import type { Spec } from "../../spec/spec.ts";
 import type { KnownProfiles } from "../colour/known-profiles.ts";
 import { SRGB_COLOUR } from "../colour/source-colour.ts";
+import type { Cost } from "../cost/cost.ts";
 import type { Deadline } from "../deadline.ts";
 import type { Header } from "../header.ts";
 import type { SimdKernel } from "../kernel/kernel.ts";
@@ -15,6 +16,8 @@ import type { CodecPool } from "../workers/codec-pool.ts";
 export interface Reader {
   /** Reads headers only. It refuses a file that the decoder would turn into a wrong picture with no complaint. */
   open(file: Buffer, tools: ReadTools): Promise<OpenImage>;
+  /** For a format whose header cannot be read without much work. */
+  costOfOpening?(file: Buffer): Cost;
   /** Names the file's kind if we cannot decode all of it. It is then served as it is, unless a conversion is demanded. */
   partlyReadableKind?(file: Buffer): string | undefined;
   /** For a format whose every file is served as it is unless a conversion is demanded: what to say of the options. */
@@ -34,6 +37,8 @@ export interface OpenImage {
   header: Header;
   /** Upright frames, stacked in one strip and shrunk as early as the format allows. Colours stay the source's. */
   decode(request: DecodeRequest): Promise<Raster>;
+  /** What `decode` would take, with its result but not the file. */
+  cost(request: DecodeRequest): Cost | Promise<Cost>;
   /** The file without its metadata, and without being encoded again. */
   stripped?(): Buffer | undefined;
 }

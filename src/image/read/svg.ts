@@ -6,6 +6,7 @@ import { loadFonts } from "../fonts.ts";
 import { resizeTo, toPixels } from "../pixels.ts";
 import { type Sharp, sharp } from "../vips.ts";
 import { plainHeader, type Reader } from "./reader.ts";
+import { costOfDrawing, costOfParsing } from "./svg-cost.ts";
 import { undrawableFeature } from "./svg-support.ts";
 
 /** Browsers have 96 pixels to the inch. libvips also enlarges the drawing by this over its own 72. */
@@ -19,6 +20,7 @@ export const svgReader: Reader = {
   passesThrough({ width, height, kernel, portable, quality, ...others }) {
     return asksForChange(others) ? { warning: "an SVG is served as it is unless a raster format is asked for" } : {};
   },
+  costOfOpening: costOfParsing,
   async open(file, { deadline }) {
     const markup = await readableSvg(file);
     const vectorSize = await svgSize(markup);
@@ -26,6 +28,7 @@ export const svgReader: Reader = {
     const header = { ...plainHeader("svg", scale(vectorSize, 1)), vectorSize, samples, graphic: true };
     return {
       header,
+      cost: ({ size }) => costOfDrawing(markup, size),
       decode: async ({ region, size }) => toPixels(deadline.limit(drawSvg(markup, header, region, size))),
     };
   },

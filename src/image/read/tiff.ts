@@ -1,8 +1,10 @@
 import { unconvertible } from "../../errors.ts";
 import { embeddedColour } from "../colour/source-colour.ts";
+import { memory, together } from "../cost/cost.ts";
+import { loadedBytesOf } from "../cost/libvips-load.ts";
 import { exifTags } from "../exif.ts";
 import type { Metadata } from "../vips.ts";
-import { decodeFile, metadataOf, stillHeader } from "./libvips.ts";
+import { costOfDecoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
 
 const YCBCR = 6;
@@ -15,9 +17,30 @@ export const tiffReader: Reader = {
     const metadata = await metadataOf(file);
     checkSamples(file, metadata);
     const header = stillHeader("tiff", metadata, await embeddedColour(metadata, tools.profiles));
-    return { header, decode: (request) => decodeFile(file, { header, request, tools }) };
+    // Floating-point samples are twice as wide as the deepest of other formats.
+    const widening = metadata.depth === "float" ? 2 : 1;
+    const blocks = memory(pixelsInBlocks(file, metadata) * loadedBytesOf(header));
+    return {
+      header,
+      decode: (request) => decodeFile(file, { header, request, tools }),
+      cost(request) {
+        const { bytes, ms } = together(
+          blocks,
+          costOfDecoding(header, request, { bytesPerPixel: 0, msPerMegapixel: 30 }),
+        );
+        return { bytes: bytes * widening, ms };
+      },
+    };
   },
 };
+
+/** A strip or a tile is decoded whole, and may be larger than the picture. libvips keeps two rows of tiles. */
+function pixelsInBlocks(file: Buffer, { width, height }: Metadata): number {
+  const { TileWidth, TileLength, RowsPerStrip } = exifTags(file).image ?? {};
+  const [across, down] = [Number(TileWidth), Number(TileLength)];
+  if (across > 0 && down > 0) return 2 * (width + across) * down;
+  return 2 * width * Math.min(Number(RowsPerStrip) || height, height);
+}
 
 /** Refuses the samples that libvips hands over as they are. */
 function checkSamples(file: Buffer, { depth, space, channels }: Metadata): void {

@@ -1,9 +1,11 @@
-import { scale } from "../../spec/shapes.ts";
+import { sameSize, scale } from "../../spec/shapes.ts";
 import { embeddedColour } from "../colour/source-colour.ts";
-import type { Pixels } from "../pixels.ts";
+import { type Cost, costAt, memory, together } from "../cost/cost.ts";
+import { costAroundDecoder } from "../cost/libvips-load.ts";
+import type { Header } from "../header.ts";
 import { stripWebp } from "./containers/webp.ts";
-import { animationHeader, type Decoding, decodeAndShrink, metadataOf } from "./libvips.ts";
-import type { Reader } from "./reader.ts";
+import { animationHeader, decodeAndShrink, metadataOf } from "./libvips.ts";
+import type { DecodeRequest, Reader } from "./reader.ts";
 
 /** Decoding more than this would cost several times what libwebp's own shrinking does. */
 const MOST_PIXELS_DECODED = 2_100_000;
@@ -14,7 +16,8 @@ export const webpReader: Reader = {
     const header = animationHeader("webp", metadata, await embeddedColour(metadata, tools.profiles));
     return {
       header,
-      decode: (request) => decodeWebp(file, { header, request, tools }),
+      decode: (request) => decodeAndShrink(file, { header, request: withRoom(request), tools }),
+      cost: (request) => costOfWebp(file, header, withRoom(request)),
       stripped: () => stripWebp(file),
     };
   },
@@ -24,14 +27,24 @@ export const webpReader: Reader = {
  * libwebp shrinks by averaging, which turns fine stripes into waves. So it does as little of that as we can afford,
  * and the resize step does the rest.
  */
-function decodeWebp(file: Buffer, decoding: Decoding): Promise<Pixels> {
-  const { request } = decoding;
+function withRoom(request: DecodeRequest): DecodeRequest {
   const { region, size, frames } = request;
   const share = Math.sqrt(MOST_PIXELS_DECODED / (region.width * region.height));
   const larger = scale(region, Math.min(share, 1));
   const leavesRoom = share >= 1 || (larger.width >= 2 * size.width && larger.height >= 2 * size.height);
-  return decodeAndShrink(file, {
-    ...decoding,
-    request: { ...request, size: leavesRoom && frames === 1 ? larger : size },
-  });
+  return { ...request, size: leavesRoom && frames === 1 ? larger : size };
+}
+
+/** libwebp gives a frame whole, but shrinks it as it goes. Only lossless data, which alpha may be, is held at full size. */
+function costOfWebp(file: Buffer, header: Header, request: DecodeRequest): Cost {
+  const { region, size, frames } = request;
+  const shrinks = header.frames === 1 && sameSize(region, header);
+  const loaded = shrinks ? scale(header, Math.max(size.width / header.width, size.height / header.height)) : header;
+  const lossless = header.samples?.hasAlpha || file.includes("VP8L");
+  const { bytes, ms } = costAt({ bytesPerPixel: lossless ? 5 : 0, msPerMegapixel: lossless ? 50 : 18 }, header);
+  return together(
+    { bytes, ms: ms * frames },
+    memory(loaded.width * loaded.height * (header.frames > 1 ? 16 : 8)),
+    costAroundDecoder(header, request, loaded),
+  );
 }

@@ -1,5 +1,6 @@
 import type { Size } from "../../spec/shapes.ts";
 import { bufferOf } from "../buffers.ts";
+import { type Cost, MEGABYTE } from "../cost/cost.ts";
 import type { Pixels } from "../pixels.ts";
 import { WorkerPool } from "../worker-pool.ts";
 import type { CodecReply, CodecTask, RgbaImage, WorkerDecoded } from "./messages.ts";
@@ -8,6 +9,11 @@ import type { CodecReply, CodecTask, RgbaImage, WorkerDecoded } from "./messages
 const WORKER_URL: URL | string = Bun.isStandaloneExecutable
   ? "./image/workers/worker.ts"
   : new URL("./worker.ts", import.meta.url);
+
+/** A Worker with its codec loaded. */
+export const WORKER_COST: Cost = { bytes: 56 * MEGABYTE, ms: 300 };
+/** Wasm memory never shrinks, so a Worker that has held a larger picture than this is not kept for the next. */
+const MOST_PIXELS_KEPT = 250_000;
 
 /** Runs the wasm codecs off the main thread. */
 export class CodecPool {
@@ -31,6 +37,7 @@ export class CodecPool {
   }
 
   private async run(task: CodecTask, signal: AbortSignal): Promise<Buffer> {
-    return bufferOf((await this.workers.run(task, signal)).data);
+    const { width, height } = task.task === "encode" ? task.image : task;
+    return bufferOf((await this.workers.run(task, signal, width * height <= MOST_PIXELS_KEPT)).data);
   }
 }

@@ -1,5 +1,6 @@
+import { costAt, MEGABYTE, memory, together } from "../cost/cost.ts";
 import type { Deadline } from "../deadline.ts";
-import { needsFullChroma } from "./content.ts";
+import { type Content, needsFullChroma } from "./content.ts";
 import { writeWith } from "./libvips.ts";
 import { onScale, type QualityScale } from "./quality-scale.ts";
 import type { Picture, Quality, Writer, WriteTools } from "./writer.ts";
@@ -30,6 +31,7 @@ const REFINED_SCALE: QualityScale = [
 
 /** High effort and an exact decode do more for a picture this small, so it can give up one more step of quality. */
 const SMALL_PIXELS = 200_000;
+const ENCODER_BYTES = 8 * MEGABYTE;
 
 export const avifWriter: Writer = {
   name: "AVIF",
@@ -40,6 +42,14 @@ export const avifWriter: Writer = {
   profile: true,
   halvesChroma: true,
   defaults: ({ avifQuality }) => ({ quality: avifQuality, lossless: false }),
+  cost(outline, asked, tools) {
+    const colour = hasFullChroma(outline, asked) ? 60 : 32;
+    const effort = tools.refining ? REFINED_EFFORT : effortOf(tools);
+    const msPerMegapixel =
+      (asked.lossless ? 8 : 1) * (outline.hasAlpha ? 150 : 100) * 2 ** Math.max(effort - QUICK_EFFORT, 0);
+    const bytesPerPixel = colour + (outline.hasAlpha ? 20 : 0) + (effort > QUICK_EFFORT ? 10 : 0);
+    return together(memory(ENCODER_BYTES), costAt({ bytesPerPixel, msPerMegapixel }, outline.size));
+  },
   write: (picture, asked, tools) =>
     writeAvif(picture, asked, { quality: sharpAvifQuality(asked.quality), effort: effortOf(tools) }, tools.deadline),
   refine(picture, asked, tools) {
@@ -59,13 +69,17 @@ function effortOf({ settings }: WriteTools): number {
   return EFFORT_BY_SPEED[settings.encoders.avifSpeed - 1] ?? QUICK_EFFORT;
 }
 
+function hasFullChroma(content: Content, { quality, lossless }: Quality): boolean {
+  return lossless || Boolean(content.header.graphic) || needsFullChroma(content, quality);
+}
+
 function writeAvif(
   picture: Picture,
-  { quality, lossless }: Quality,
+  asked: Quality,
   encoder: { quality: number; effort: number },
   deadline: Deadline,
 ): Promise<Buffer> {
-  const fullChroma = lossless || picture.header.graphic || needsFullChroma(picture, quality);
-  const chromaSubsampling = fullChroma ? "4:4:4" : "4:2:0";
+  const { lossless } = asked;
+  const chromaSubsampling = hasFullChroma(picture, asked) ? "4:4:4" : "4:2:0";
   return writeWith(picture, deadline, (image) => image.avif({ ...encoder, lossless, chromaSubsampling }));
 }

@@ -1,9 +1,8 @@
 import type { Spec } from "../../spec/spec.ts";
 import type { Chroma } from "../planes.ts";
-import type { Picture } from "./writer.ts";
+import type { Outline } from "./writer.ts";
 
-/** What is known of a picture before it has pixels. */
-type Content = Omit<Picture, "frames" | "format">;
+export type Content = Omit<Outline, "count" | "hasAlpha">;
 
 const FULL_CHROMA_FROM = 90;
 const ICON_PIXELS = 64 * 64;
@@ -13,7 +12,7 @@ export function isGrey({ spec, header, profile }: Content): boolean {
   return !isDrawnOn(spec) && !profile && Boolean(spec.grayscale || (header.grey && !spec.background));
 }
 
-export function suitsPalette({ spec, header }: Picture): boolean {
+export function suitsPalette({ spec, header }: Content): boolean {
   return Boolean(header.palette) && !isDrawnOn(spec);
 }
 

@@ -1,8 +1,10 @@
 import { ProxyError } from "../../errors.ts";
 import type { OutputFormat } from "../../spec/formats.ts";
 import type { Spec } from "../../spec/spec.ts";
+import { free } from "../buffers.ts";
+import type { Cost } from "../cost/cost.ts";
 import type { EncoderSettings } from "../settings.ts";
-import type { Picture, Quality, WriteTools } from "./writer.ts";
+import type { Outline, Picture, Quality, WriteTools } from "./writer.ts";
 import { WRITERS } from "./writers.ts";
 
 const BEST_QUALITY = 100;
@@ -12,6 +14,12 @@ export function qualityOf(spec: Spec, format: OutputFormat, encoders: EncoderSet
   const defaults = WRITERS[format].defaults?.(encoders);
   const lossless = spec.lossless ?? (spec.quality === undefined && defaults?.lossless === true);
   return { quality: spec.quality ?? defaults?.quality ?? BEST_QUALITY, lossless };
+}
+
+export function costOfEncoding(outline: Outline, format: OutputFormat, tools: WriteTools): Cost {
+  const writer = WRITERS[format];
+  const { bytes, ms } = writer.cost(outline, qualityOf(outline.spec, format, tools.settings.encoders), tools);
+  return { bytes, ms: outline.spec.maxBytes && writer.defaults ? ms * MOST_TRIES : ms };
 }
 
 /** Encodes at the asked quality, or with `maxBytes` at the best quality that fits. */
@@ -25,13 +33,17 @@ export async function encode(picture: Picture, maxBytes: number | undefined, too
 
   let best: Buffer | undefined;
   let smallest = first.length;
+  free(first);
   const mostTries = writer.defaults && !spec.lossless ? MOST_TRIES : 0;
   for (let low = 1, high = quality - 1, tries = 0; low <= high && tries < mostTries; tries++) {
     const middle = (low + high) >> 1;
     const attempt = await write(picture, { quality: middle, lossless: false }, tools);
     smallest = Math.min(smallest, attempt.length);
-    if (attempt.length <= maxBytes) [best, low] = [attempt, middle + 1];
+    const fits = attempt.length <= maxBytes;
+    const unused = fits ? best : attempt;
+    if (fits) [best, low] = [attempt, middle + 1];
     else high = middle - 1;
+    if (unused) free(unused);
   }
   if (best) return best;
   throw new ProxyError("too_large", `The smallest ${format} result has ${smallest} bytes; max_bytes is ${maxBytes}`);

@@ -1,4 +1,6 @@
+import { costAt, memory, together } from "../cost/cost.ts";
 import { LONGEST_JPEG_SIDE } from "../jpeg-format.ts";
+import { MOST_RESULT_PIXELS } from "../kernel/kernel.ts";
 import { wholeView } from "../kernel/views.ts";
 import { chromaOf } from "./content.ts";
 import { writeJpegWith } from "./libvips.ts";
@@ -14,6 +16,13 @@ export const jpegWriter: Writer = {
   profile: true,
   halvesChroma: true,
   defaults: ({ jpegQuality }) => ({ quality: jpegQuality, lossless: false }),
+  cost(outline, { quality }, { refining }) {
+    const bytesPerPixel = (chromaOf(outline, quality) === "full" ? 15 : 7) + (refining ? 8 : 0);
+    const pixels = outline.size.width * outline.size.height;
+    // The kernel holds planes besides.
+    const planes = memory(pixels <= MOST_RESULT_PIXELS ? pixels * bytesPerPixel : 0);
+    return together(costAt({ bytesPerPixel, msPerMegapixel: 10 }, outline.size), planes);
+  },
   async write(picture, { quality }, { kernel, deadline }) {
     const { frames, profile, spec } = picture;
     const chroma = chromaOf(picture, quality);

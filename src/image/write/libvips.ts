@@ -1,10 +1,14 @@
 import { freeAfter } from "../buffers.ts";
+import type { Rate } from "../cost/cost.ts";
 import type { Deadline } from "../deadline.ts";
 import { copyrightTags } from "../exif.ts";
 import { open } from "../pixels.ts";
 import type { Chroma } from "../planes.ts";
 import { type JpegOptions, type Sharp, sharp } from "../vips.ts";
 import type { Picture } from "./writer.ts";
+
+/** Finding a palette for one frame. */
+export const QUANTISER: Rate = { bytesPerPixel: 28, msPerMegapixel: 300 };
 
 /** Runs one of libvips' encoders, which `encoder` sets up, and keeps the metadata that was asked for. */
 export async function writeWith(

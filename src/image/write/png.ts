@@ -1,6 +1,7 @@
+import { costAt } from "../cost/cost.ts";
 import type { Deadline } from "../deadline.ts";
 import { isGrey, suitsPalette } from "./content.ts";
-import { writeWith } from "./libvips.ts";
+import { QUANTISER, writeWith } from "./libvips.ts";
 import type { Picture, Writer } from "./writer.ts";
 
 const BEST_COMPRESSION = 9;
@@ -15,6 +16,11 @@ export const pngWriter: Writer = {
   alpha: true,
   animation: false,
   profile: true,
+  cost(outline, { lossless }, { refining }) {
+    const files = (outline.hasAlpha ? 4 : 3) * (refining ? 3 : 2);
+    const filtered = { bytesPerPixel: files, msPerMegapixel: 90 };
+    return costAt(suitsPalette(outline) && !lossless ? QUANTISER : filtered, outline.size);
+  },
   write(picture, { lossless }, { settings, deadline }) {
     const colours = suitsPalette(picture) && !lossless ? PALETTE : FILTERED;
     return writePng(picture, colours, settings.encoders.pngCompressionLevel, deadline);

@@ -1,6 +1,7 @@
 import type { OutputFormat } from "../../spec/formats.ts";
 import type { Size } from "../../spec/shapes.ts";
 import type { Spec } from "../../spec/spec.ts";
+import type { Cost } from "../cost/cost.ts";
 import type { Deadline } from "../deadline.ts";
 import type { Header } from "../header.ts";
 import type { SimdKernel } from "../kernel/kernel.ts";
@@ -25,6 +26,11 @@ export interface Writer {
   halvesChroma?: boolean;
   /** The server's defaults, for a format that has a quality. */
   defaults?(encoders: EncoderSettings): Quality;
+  /**
+   * What encoding takes, with the file and its copy but not the frames. The memory is that for noise, which takes up
+   * to three times a photo's.
+   */
+  cost(outline: Outline, quality: Quality, tools: WriteTools): Cost;
   write(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;
   /** Writes the same look in fewer bytes, at many times the cost. */
   refine?(picture: Picture, quality: Quality, tools: WriteTools): Promise<Buffer>;
@@ -44,6 +50,13 @@ export interface Picture {
   header: Header;
   /** Set when the pixels were left in the source's colour space. */
   profile?: Buffer;
+}
+
+/** What is known of a picture before it has pixels. */
+export interface Outline extends Omit<Picture, "frames" | "format"> {
+  /** Of frames. */
+  count: number;
+  hasAlpha: boolean;
 }
 
 export interface WriteTools {

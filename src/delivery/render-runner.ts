@@ -1,0 +1,125 @@
+import { ProxyError } from "../errors.ts";
+import { MEGABYTE } from "../image/cost/cost.ts";
+import { NeverFits } from "../image/cost/never-fits.ts";
+import { Deadline } from "../image/deadline.ts";
+import type { Rendered, Renderer } from "../image/renderer.ts";
+import { costOfReading, type RenderInput } from "../image/source-image.ts";
+import type { Spec } from "../spec/spec.ts";
+import type { Metrics } from "../telemetry/metrics.ts";
+import { type RenderQueueMetrics, renderQueueMetrics } from "../telemetry/render-queue.ts";
+import { withTimeout } from "../timeout.ts";
+import { reclaimMemory } from "./reclaim.ts";
+import type { Turn } from "./render-order.ts";
+import { MustWait, RenderQueue } from "./render-queue.ts";
+
+export interface RenderLimits {
+  concurrency: number;
+  queueSize: number;
+  timeoutMs: number;
+  maxSourceBytes: number;
+  memoryBytes: number;
+}
+
+/** Reclaiming takes some milliseconds, which only a render this large does not notice. */
+const RECLAIMED_FROM_BYTES = 128 * MEGABYTE;
+
+/** Runs a render in its turn, and within its time. */
+export class RenderRunner {
+  readonly queue: RenderQueue;
+  private readonly queueMetrics: RenderQueueMetrics;
+  private overdue = 0;
+
+  constructor(
+    private readonly renderer: Renderer,
+    private readonly limits: RenderLimits,
+    private readonly metrics: Metrics,
+  ) {
+    this.queue = new RenderQueue({ slots: limits.concurrency, memoryBytes: limits.memoryBytes }, limits.queueSize);
+    this.queueMetrics = renderQueueMetrics(metrics, this.queue, limits.memoryBytes);
+  }
+
+  get count(): number {
+    return this.queue.count;
+  }
+
+  get running(): number {
+    return this.queue.running;
+  }
+
+  /**
+   * Only its header shows what a render costs, so each starts as a cheap one. If it may not go on, it lets go of its
+   * file, queues at its real cost, and starts over. `inputOf` is asked anew each time, as kept pixels come and go.
+   */
+  async run(
+    file: Pick<RenderInput, "size" | "shared">,
+    inputOf: () => RenderInput,
+    spec: Spec,
+    abandoned: AbortSignal,
+  ): Promise<Rendered & { queuedMs: number }> {
+    const { metrics, queueMetrics } = this;
+    const arrivedAt = performance.now();
+    let cost = costOfReading(file);
+    let queuedMs: number | undefined;
+    try {
+      for (;;) {
+        const turn = await this.queue.take(cost, arrivedAt, abandoned);
+        if (queuedMs === undefined) metrics.renders.inc();
+        queuedMs = performance.now() - arrivedAt;
+        try {
+          const rendered = await this.inTime(turn, inputOf(), spec, abandoned);
+          queueMetrics.estimates.observe(turn.cost.bytes);
+          return { ...rendered, queuedMs };
+        } catch (error) {
+          if (!(error instanceof MustWait)) throw error;
+          cost = error.cost;
+        }
+      }
+    } catch (error) {
+      if (error instanceof NeverFits) queueMetrics.refusedForMemory.inc();
+      if (error === abandoned.reason && queuedMs !== undefined) queueMetrics.stopped.inc();
+      throw error;
+    } finally {
+      if (queuedMs !== undefined) metrics.queueWait.observe(queuedMs / 1000);
+    }
+  }
+
+  /** Runs `work` with memory but no slot. It gets `admit` for its `RenderInput`, which throws rather than wait. */
+  async inBackground<T>(work: (admit: RenderInput["admit"]) => Promise<T>): Promise<T> {
+    const turn = this.queue.takeInBackground();
+    try {
+      return await work((cost) => this.queue.raise(turn, cost));
+    } finally {
+      this.end(turn);
+    }
+  }
+
+  /**
+   * An encoder cannot be interrupted, so a render may keep its thread and its memory past the deadline. Its slot is
+   * freed all the same, for as many such renders as there are slots: the thread pool has room for that many, and no more.
+   */
+  private inTime(turn: Turn, input: RenderInput, spec: Spec, abandoned: AbortSignal): Promise<Rendered> {
+    const { timeoutMs, concurrency } = this.limits;
+    const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
+    return withTimeout(timeoutMs, expired, async (signal) => {
+      signal.addEventListener("abort", () => {
+        if (++this.overdue <= concurrency) this.queue.freeSlot(turn);
+      });
+      const deadline = new Deadline(signal, performance.now() + timeoutMs, abandoned);
+      const admit: RenderInput["admit"] = (cost) => {
+        deadline.check();
+        this.queue.raise(turn, cost);
+      };
+      try {
+        return await this.renderer.render({ ...input, admit }, spec, deadline);
+      } finally {
+        if (signal.aborted) this.overdue--;
+        this.end(turn);
+      }
+    });
+  }
+
+  private end(turn: Turn): void {
+    if (turn.cost.bytes >= RECLAIMED_FROM_BYTES) reclaimMemory();
+    this.queue.end(turn);
+  }
+}

@@ -1,0 +1,57 @@
+import { type Size, sameSize } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
+import { type Cost, costAt, FREE, inSequence, MEGABYTE, memory, together } from "./cost.ts";
+
+/** Frames between two steps. */
+export interface FrameShape extends Size {
+  count: number;
+  channels: number;
+}
+
+/** The rows that libvips works on, of up to four bytes a sample. */
+const WORKING_ROWS = 128;
+const WORKING_BYTES_PER_PIXEL = 16;
+/** A run of libvips, before it touches a pixel. */
+const MS_FOR_EACH_FRAME = 2;
+const CARD: Cost = { bytes: 32 * MEGABYTE, ms: 50 };
+
+export function bytesOf({ width, height, count, channels }: FrameShape): number {
+  return width * height * count * channels;
+}
+
+/** Trimming and searching look at copies of the decoded frames. */
+export function costOfCrops(decoded: FrameShape, spec: Spec): Cost {
+  const searches = [spec.position, spec.cut?.position].some((position) => typeof position === "string");
+  if (!searches && !spec.trim) return FREE;
+  const copies = costAt({ bytesPerPixel: 3 * decoded.channels, msPerMegapixel: 25 }, decoded, decoded.count);
+  return together(copies, workingRows(decoded));
+}
+
+/** Each step holds the frames that it reads and the one that it makes, so more steps take more time but no more memory. */
+export function costOfSteps(decoded: FrameShape, result: FrameShape, spec: Spec, markShare = 0): Cost {
+  const msPerMegapixel = effectsMsPerMegapixel(spec, result) + (sameSize(decoded, result) ? 5 : 25);
+  const time = costAt({ bytesPerPixel: 0, msPerMegapixel }, result, result.count);
+  const resizing = together(memory(bytesOf(decoded) + bytesOf(result)), workingRows(decoded));
+  // A turn is made on a copy of its own.
+  const turning = spec.rotate || spec.flip ? memory(Math.max(bytesOf(decoded), bytesOf(result)) / result.count) : FREE;
+  const mark = memory(result.width * result.height * markShare ** 2 * 8);
+  const effects = together(memory(2 * bytesOf(result)), mark, spec.card ? CARD : FREE);
+  const perFrame = { bytes: 0, ms: MS_FOR_EACH_FRAME * result.count };
+  return together(inSequence(together(resizing, turning), effects), workingRows(result), time, perFrame);
+}
+
+function workingRows({ width, height }: Size): Cost {
+  return memory(width * Math.min(height, WORKING_ROWS) * WORKING_BYTES_PER_PIXEL);
+}
+
+/** Only the slow ones are worth counting. */
+function effectsMsPerMegapixel(spec: Spec, { width, height }: Size): number {
+  const { blur = 0, relativeBlur = 0, sharpen, brightness, saturation, hue, gamma, contrast, grayscale } = spec;
+  const sigma = blur + relativeBlur * Math.hypot(width, height);
+  return (
+    (sigma && 10 + 2 * sigma) +
+    (sharpen ? 180 + 10 * sharpen : 0) +
+    ((brightness ?? saturation ?? hue) === undefined ? 0 : 60) +
+    30 * [gamma, contrast, grayscale, spec.watermark].filter((effect) => effect !== undefined).length
+  );
+}

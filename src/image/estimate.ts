@@ -1,0 +1,33 @@
+import { sameSize } from "../spec/shapes.ts";
+import type { Spec } from "../spec/spec.ts";
+import { type Cost, inSequence, memory, together } from "./cost/cost.ts";
+import { bytesOf, costOfCrops, costOfSteps, type FrameShape } from "./cost/drawing.ts";
+import type { StepContext } from "./steps/step.ts";
+import { costOfEncoding } from "./write/encode.ts";
+import { WRITERS } from "./write/writers.ts";
+
+/** What is known of a render's cost before it is decoded. */
+export interface DecodeEstimate {
+  cost: Cost;
+  frames: FrameShape;
+  fileBytes: number;
+}
+
+/** A render's cost, apart from its file. With no context, only as far as the crops that will settle one. */
+export function estimate(decoding: DecodeEstimate, spec: Spec, context?: StepContext): Cost {
+  const cropped = inSequence(decoding.cost, costOfCrops(decoding.frames, spec));
+  if (!context) return cropped;
+
+  const { header, layout, format, hasAlpha, tools } = context;
+  const count = WRITERS[format].animation ? decoding.frames.count : 1;
+  const result = { ...layout.output, count, channels: hasAlpha ? 4 : 3 };
+  const mark = spec.watermark === undefined ? undefined : tools.settings.watermarks.get(spec.watermark);
+  // An animation's frames are joined for the encoder. At its own size, the source's file may be the better answer.
+  const held = bytesOf(result) * Math.min(count, 2) + (sameSize(result, header) ? decoding.fileBytes : 0);
+  const content = { spec, header, size: layout.output, profile: context.keptProfile, count, hasAlpha };
+  return inSequence(
+    cropped,
+    costOfSteps(decoding.frames, result, spec, mark?.scale),
+    together(memory(held), costOfEncoding(content, format, tools)),
+  );
+}

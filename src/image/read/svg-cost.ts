@@ -1,0 +1,48 @@
+import type { Size } from "../../spec/shapes.ts";
+import { type Cost, costAt, FREE, MEGABYTE, memory, together } from "../cost/cost.ts";
+import { metadataOf } from "./libvips.ts";
+
+const BYTES_FOR_EACH_TAG = 2500;
+/** libvips has librsvg draw squares of this side, and keeps two rows of them. */
+const TILE_SIDE = 2000;
+const GROUP_TAGS = /<(\/?)(?:g|svg|a|mask|pattern|symbol)(?=[\s>/])[^<>]*?(\/?)>/g;
+const EMBEDDED_PICTURES = /data:image\/(?:png|jpe?g);base64,([^"')]+)/g;
+
+/** Its size is read from the parsed document, so even that takes memory. */
+export function costOfParsing(file: Buffer): Cost {
+  let tags = 0;
+  for (let at = file.indexOf("<"); at !== -1; at = file.indexOf("<", at + 1)) tags++;
+  return { bytes: 12 * file.length + BYTES_FOR_EACH_TAG * tags, ms: (100 * file.length) / MEGABYTE + tags / 20 };
+}
+
+/** Each group that is open, and each stage of a filter, may have a surface of its own. */
+export async function costOfDrawing(file: Buffer, size: Size): Promise<Cost> {
+  const markup = file.toString("latin1");
+  const stages = markup.split("<filter").reduce((most, part) => Math.max(most, part.split("<fe").length - 1), 0);
+  const surfaces = 3 + deepestGroup(markup) + (stages && 4 + stages);
+  const tile = { width: Math.min(size.width, TILE_SIDE), height: Math.min(size.height, TILE_SIDE) };
+  return together(
+    memory(4 * (tile.width * tile.height * surfaces + size.width * Math.min(size.height, 2 * TILE_SIDE))),
+    costAt({ bytesPerPixel: 4, msPerMegapixel: 40 + 150 * stages }, size),
+    await costOfEmbedded(markup),
+  );
+}
+
+function deepestGroup(markup: string): number {
+  let [depth, deepest] = [0, 0];
+  for (const [, closes, empty] of markup.matchAll(GROUP_TAGS)) {
+    if (!empty) depth += closes ? -1 : 1;
+    deepest = Math.max(deepest, depth);
+  }
+  return deepest;
+}
+
+async function costOfEmbedded(markup: string): Promise<Cost> {
+  let cost = FREE;
+  for (const [, base64 = ""] of markup.matchAll(EMBEDDED_PICTURES)) {
+    // librsvg leaves out a picture that it cannot read.
+    const size = await metadataOf(Buffer.from(base64.replace(/&#?\w+;/g, ""), "base64")).catch(() => undefined);
+    if (size) cost = together(cost, costAt({ bytesPerPixel: 13, msPerMegapixel: 50 }, size));
+  }
+  return cost;
+}
