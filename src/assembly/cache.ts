@@ -1,11 +1,12 @@
+import { BucketStore } from "../cache/bucket.ts";
 import { Cache } from "../cache/cache.ts";
 import { DiskStore } from "../cache/disk.ts";
 import { DiskFolder } from "../cache/disk-folder.ts";
 import { RedisStore } from "../cache/redis.ts";
-import { S3Store } from "../cache/s3.ts";
 import { SharedTier } from "../cache/shared.ts";
 import type { SharedStore } from "../cache/store.ts";
 import type { Config } from "../config/config.ts";
+import { S3Bucket } from "../storage/s3/bucket.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 
@@ -18,7 +19,7 @@ export async function buildCache(
   const folder = settings.ENABLE_DISK_CACHE ? new DiskFolder(settings.CACHE_DISK_PATH) : undefined;
   let store: SharedStore | undefined;
   if (sharedBucket) {
-    store = new S3Store(sharedBucket.options, sharedBucket.prefix);
+    store = new BucketStore(new S3Bucket(sharedBucket.options, settings.USER_AGENT), sharedBucket.prefix);
   } else if (settings.SHARED_CACHE_URL) {
     store = new RedisStore(
       settings.SHARED_CACHE_URL,

@@ -1,21 +1,39 @@
 import { isAllowedOrigin } from "../access/policy.ts";
 import type { Config, Settings } from "../config/config.ts";
 import type { SourceConfig } from "../config/file.ts";
+import type { BucketConfig } from "../config/s3.ts";
 import type { RouteParts } from "../http/routes.ts";
 import { AddressGuard } from "../sources/address-guard.ts";
+import { bucketOrigin } from "../sources/bucket.ts";
 import { Folder } from "../sources/folder.ts";
 import { type Mount, Mounts } from "../sources/mounts.ts";
-import { httpOrigin, type Origin, remoteSource, s3Origin, webOrigin } from "../sources/remote.ts";
+import type { OriginRules } from "../sources/origin.ts";
+import { httpOrigin, type Origin, remoteSource, webOrigin } from "../sources/remote.ts";
 import type { Source } from "../sources/source.ts";
+import type { StorageError } from "../storage/errors.ts";
+import { S3Bucket } from "../storage/s3/bucket.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
+import { StorageReport } from "../telemetry/storage.ts";
+
+type OnOutage = (error: StorageError) => void;
 
 /** The configured sources, and under them the root folder with its fallback URL. */
-export function buildMounts({ settings, sources }: Config, root: Folder, _metrics: Metrics, _log: Log): Mounts {
+export function buildMounts({ settings, sources }: Config, root: Folder, metrics: Metrics, log: Log): Mounts {
+  // Made for the first remote place, so that a server with none has no such series.
+  let shared: StorageReport | undefined;
+  const outagesOf = (source: string): OnOutage => {
+    shared ??= new StorageReport("source", metrics, log);
+    const report = shared;
+    return ({ fault, message }): void => {
+      report.count(fault);
+      report.warn("a source's bucket failed", { source, cause: message });
+    };
+  };
   const { FALLBACK_IMAGE_URL: fallbackUrl, FALLBACK_IMAGE_MAX_SIZE: maxBytes } = settings;
   const rootSources: Source[] = [root];
   if (fallbackUrl) {
-    const origin = httpOrigin(fallbackUrl, { userAgent: settings.USER_AGENT });
+    const origin = httpOrigin(fallbackUrl, { ...rulesOf(settings), onOutage: outagesOf("fallback") });
     rootSources.push(
       remoteSource("fallback", [origin], {
         ttlMs: settings.SOURCE_TTL,
@@ -25,13 +43,15 @@ export function buildMounts({ settings, sources }: Config, root: Folder, _metric
       }),
     );
   }
-  return new Mounts([...sources.map((source) => buildMount(source, settings)), { prefix: "", sources: rootSources }]);
+  return new Mounts([
+    ...sources.map((source) => buildMount(source, settings, outagesOf)),
+    { prefix: "", sources: rootSources },
+  ]);
 }
 
-function buildMount(config: SourceConfig, settings: Settings): Mount {
+function buildMount(config: SourceConfig, settings: Settings, outagesOf: (source: string) => OnOutage): Mount {
   const host = config.host?.toLowerCase();
   const prefix = config.prefix ? `${config.prefix.normalize()}/` : "";
-  const rules = { userAgent: settings.USER_AGENT, headers: config.headers };
   const limits = {
     ttlMs: config.ttl ?? settings.SOURCE_TTL,
     originCacheControl: config.origin_cache_control ?? settings.ORIGIN_CACHE_CONTROL,
@@ -46,10 +66,11 @@ function buildMount(config: SourceConfig, settings: Settings): Mount {
       runs.push(place.folder);
       continue;
     }
+    const route = `${host ?? ""}/${prefix}`;
     const origin =
       "bucket" in place
-        ? s3Origin(place.bucket.options, place.bucket.prefix, { userAgent: rules.userAgent })
-        : httpOrigin(place.baseUrl, rules);
+        ? s3Origin(place.bucket, settings, outagesOf(`${route} s3://${place.bucket.options.bucket}`))
+        : httpOrigin(place.baseUrl, { ...rulesOf(settings), headers: config.headers, onOutage: outagesOf(route) });
     const last = runs.at(-1);
     if (Array.isArray(last)) last.push(origin);
     else runs.push([origin]);
@@ -64,9 +85,19 @@ function buildMount(config: SourceConfig, settings: Settings): Mount {
   return { host, prefix, sources, allow, cacheControl: config.cache_control };
 }
 
+function s3Origin({ options, prefix }: BucketConfig, settings: Settings, onOutage: OnOutage): Origin {
+  const identity = JSON.stringify([options.endpoint, options.region, options.bucket, prefix]);
+  const bucket = new S3Bucket(options, settings.USER_AGENT);
+  return bucketOrigin(bucket, { identity, prefix, timeoutMs: settings.FETCH_TIMEOUT, onOutage });
+}
+
+function rulesOf(settings: Settings): OriginRules {
+  return { userAgent: settings.USER_AGENT, timeoutMs: settings.FETCH_TIMEOUT };
+}
+
 export function buildWebSources(settings: Settings): RouteParts["web"] {
   const guard = settings.ALLOW_PRIVATE_ORIGINS ? undefined : new AddressGuard();
-  const rules = { userAgent: settings.USER_AGENT, guard };
+  const rules = { ...rulesOf(settings), guard };
   const limits = {
     ttlMs: settings.SOURCE_TTL,
     originCacheControl: "web" as const,

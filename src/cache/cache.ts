@@ -17,7 +17,7 @@ export interface CacheOptions {
 export interface PurgeResult {
   /** Entries dropped, counted once for each tier that held them. */
   purged: number;
-  /** The shared tier is down, and will be purged when it returns. */
+  /** The shared tier is down, refused, or is still at it. Its purge goes on in the background. */
   pending: boolean;
 }
 

@@ -34,7 +34,7 @@ export function asRefined(draft: Entry, body: Blob): Entry {
 }
 
 /** Magic, CRC-32 of the rest, header length, JSON header, body. The key inside makes each entry's bytes unique. */
-export async function packEntry(key: string, { body, ...fields }: Entry): Promise<Buffer> {
+export async function packEntry(key: string, { body, ...fields }: Entry): Promise<Buffer<ArrayBuffer>> {
   const header = Buffer.from(JSON.stringify({ key, ...fields }));
   const packed = Buffer.concat([Buffer.alloc(HEADER_AT, MAGIC), header, await body.bytes()]);
   packed.writeUInt32BE(header.length, CHECKED_FROM);

@@ -1,11 +1,14 @@
 import { ENTRY_FORMAT, type Entry, packEntry, unpackEntry } from "./entry.ts";
+import { RedisConnection, type RedisValue } from "./redis-connection.ts";
 import type { Peers, PurgeScope, SharedStore } from "./store.ts";
+import { CONNECT_MS, LARGE_BYTES, LargeReadFailed, transferMs, WRITE_MS } from "./transfers.ts";
 
 const PREFIX = `image-proxy:v${ENTRY_FORMAT}:`;
 const PURGES = `${PREFIX}purges`;
 /** A replica that has missed this many announcements drops everything instead of going through them. */
 const PURGES_KEPT = 500;
 const BEFORE_ANY_PURGE = "0-0";
+const READ_MS = 500;
 
 // A replica that has not yet seen the latest purge may hold the very picture that it dropped.
 const SET_IF_CAUGHT_UP = `
@@ -24,51 +27,66 @@ return 1`;
 const ANNOUNCE = `
 redis.call('DEL', KEYS[2])
 return redis.call('XADD', KEYS[1], 'MAXLEN', ARGV[1], '*', 'by', ARGV[2], 'scope', ARGV[3])`;
+// A write, with keys in two slots: a replica and a cluster refuse it, as they would the scripts above.
+const PROBE = `
+redis.call('DEL', KEYS[1])
+redis.call('XREVRANGE', KEYS[2], '+', '-', 'COUNT', 1)
+redis.call('SET', KEYS[1], '', 'PX', 1000)
+return redis.call('DEL', KEYS[1])`;
 const RELEASE = "if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end return 1";
 
 type Announcement = [id: string, fields: [by: "by", replica: string, scope: "scope", json: string]];
 
 /** Entries, render claims and a log of purges on Redis or Valkey. */
 export class RedisStore implements SharedStore, Peers {
-  readonly readTimeoutMs = 500;
+  readonly probesWrites = true;
   readonly peers: Peers = this;
   private readonly replica = crypto.randomUUID();
-  private connection?: Bun.RedisClient;
+  // A connection answers in order, so large entries keep off the one that requests wait on.
+  private readonly quick: RedisConnection;
+  private readonly largeReads: RedisConnection;
+  private readonly largeWrites: RedisConnection;
 
   constructor(
-    private readonly url: string,
+    url: string,
     private readonly ttlMs: number,
     /** The last purge seen. Without one, any purge may concern what was cached before Redis was first reached. */
     private mark = BEFORE_ANY_PURGE,
+    /** How long a read may take before the store counts as down. */
+    private readonly readMs = READ_MS,
   ) {
     if (!/^\d+-\d+$/.test(mark)) this.mark = BEFORE_ANY_PURGE;
+    this.quick = new RedisConnection(url);
+    this.largeReads = new RedisConnection(url);
+    this.largeWrites = new RedisConnection(url);
   }
 
   async connect(): Promise<void> {
-    this.close();
-    // With the offline queue on, a call hangs for as long as the server is down.
-    this.connection = new Bun.RedisClient(this.url, {
-      enableOfflineQueue: false,
-      autoReconnect: false,
-      connectionTimeout: 2000,
-    });
-    await this.connection.connect();
+    for (const connection of this.connections()) connection.reset();
+    // The first call opens the connection. The second keeps a server that is still slow out of use.
+    for (const ms of [CONNECT_MS + this.readMs, this.readMs])
+      await this.quick.send(ms, "EVAL", PROBE, 2, `${PREFIX}probe`, PURGES);
   }
 
   close(): void {
-    this.connection?.close();
-    this.connection = undefined;
+    for (const connection of this.connections()) connection.close();
   }
 
   async get(key: string, path: string): Promise<Entry | undefined> {
-    const bytes = await this.client().getBuffer(entryName(path, key));
+    const name = entryName(path, key);
+    const size = await this.quick.send<number>(this.readMs, "STRLEN", name);
+    if (size === 0) return undefined;
+    const bytes = await (size > LARGE_BYTES ? this.getLarge(name, size) : this.quick.getBytes(this.readMs, name));
     return bytes ? unpackEntry(key, bytes) : undefined;
   }
 
-  async put(key: string, entry: Entry): Promise<void> {
+  async put(key: string, entry: Entry, bytesAhead = 0): Promise<void> {
     const { mark } = this;
     const packed = await packEntry(key, entry);
-    await this.send("EVAL", SET_IF_CAUGHT_UP, 2, entryName(entry.path, key), PURGES, packed, this.ttlMs, mark);
+    const connection = packed.length > LARGE_BYTES ? this.largeWrites : this.quick;
+    const ms = WRITE_MS + transferMs(bytesAhead + packed.length);
+    const keys = [entryName(entry.path, key), PURGES];
+    await connection.send(ms, "EVAL", SET_IF_CAUGHT_UP, 2, ...keys, packed, this.ttlMs, mark);
   }
 
   async purge(scope: PurgeScope): Promise<number> {
@@ -85,7 +103,9 @@ export class RedisStore implements SharedStore, Peers {
   }
 
   async claim(key: string, holder: string, leaseMs: number): Promise<boolean> {
-    return (await this.send<number>("EVAL", CLAIM, 1, `${PREFIX}claim:${key}`, holder, leaseMs)) === 1;
+    return (
+      (await this.quick.send<number>(this.readMs, "EVAL", CLAIM, 1, `${PREFIX}claim:${key}`, holder, leaseMs)) === 1
+    );
   }
 
   async release(key: string, holder: string): Promise<void> {
@@ -101,7 +121,8 @@ export class RedisStore implements SharedStore, Peers {
     const [latest] = await this.send<Announcement[]>("XREVRANGE", PURGES, "+", "-", "COUNT", 1);
     const mark = latest?.[0] ?? since;
     if (mark === since) return;
-    const missed = await this.send<Announcement[]>("XRANGE", PURGES, `(${since}`, mark);
+    // Redis 6.0 has no range that leaves out its start.
+    const missed = (await this.send<Announcement[]>("XRANGE", PURGES, since, mark)).filter(([id]) => id !== since);
     if (this.mark !== since) return;
     const scopes = missed
       .filter(([, fields]) => fields[1] !== this.replica)
@@ -112,16 +133,19 @@ export class RedisStore implements SharedStore, Peers {
     this.mark = mark;
   }
 
-  private send<Reply>(command: string, ...values: (string | number | Buffer)[]): Promise<Reply> {
-    return this.client().send(
-      command,
-      values.map((value) => (typeof value === "number" ? String(value) : value)) as string[],
-    );
+  private getLarge(name: string, size: number): Promise<Uint8Array | null> {
+    return this.largeReads.getBytes(CONNECT_MS + this.readMs + transferMs(size), name).catch((error: unknown) => {
+      throw new LargeReadFailed(error);
+    });
   }
 
-  private client(): Bun.RedisClient {
-    if (!this.connection) throw new Error("not connected");
-    return this.connection;
+  /** For calls that no visitor waits on. */
+  private send<Reply>(command: string, ...values: RedisValue[]): Promise<Reply> {
+    return this.quick.send(WRITE_MS, command, ...values);
+  }
+
+  private connections(): RedisConnection[] {
+    return [this.quick, this.largeReads, this.largeWrites];
   }
 }
 

@@ -15,17 +15,16 @@ export interface Store {
   purge(scope: PurgeScope): number | Promise<number>;
 }
 
-/** A tier that replicas share. Its calls may fail or hang; `SharedTier` keeps that from requests. */
+/** A tier that replicas share. Its calls may fail, though none hangs; `SharedTier` keeps that from requests. */
 export interface SharedStore extends Store {
-  /** How long a read may take before the store counts as down. */
-  readonly readTimeoutMs: number;
+  /** Whether `connect` fails while writes are refused. If not, the store is of use without them. */
+  readonly probesWrites: boolean;
+  /** Fails unless the store is fit for use, and quick. */
   connect(): Promise<void>;
   close(): void;
+  /** `bytesAhead` are those of other writes that share the link. */
+  put(key: string, entry: Entry, bytesAhead?: number): Promise<void>;
   readonly peers?: Peers;
-}
-
-export function tooSlow(): Error {
-  return new Error("no answer in time");
 }
 
 /** What a store that is more than storage lets replicas do together. */

@@ -6,7 +6,7 @@ import { VERSION } from "../version.ts";
 import { anyDialectSigns, dialectConflicts, dialectWarnings, type ImgproxyConfig, readImgproxy } from "./dialects.ts";
 import { type Environment, readSettings, tidyEnvironment, unknownSettings } from "./environment.ts";
 import { type FileConfig, readConfigFile } from "./file.ts";
-import { type Bucket, bucketOf } from "./s3.ts";
+import { type BucketConfig, bucketOf } from "./s3.ts";
 import { PREFIX, type SettingValues } from "./settings.ts";
 import { isFolder } from "./text-file.ts";
 import { usableMemory } from "./usable-memory.ts";
@@ -19,7 +19,7 @@ export type Settings = SettingValues & { [Name in Derived]: NonNullable<SettingV
 
 export interface Config extends FileConfig {
   settings: Settings;
-  sharedBucket?: Bucket;
+  sharedBucket?: BucketConfig;
   imgproxy: ImgproxyConfig;
   /** False where the root was left at its default and images come from elsewhere. */
   needsRoot: boolean;
@@ -88,7 +88,7 @@ function conflictsIn(settings: Settings, file: FileConfig, takesSignatures: bool
   return problems;
 }
 
-function sharedBucket({ SHARED_CACHE_URL: url }: Settings, environment: Environment): Bucket | undefined {
+function sharedBucket({ SHARED_CACHE_URL: url }: Settings, environment: Environment): BucketConfig | undefined {
   try {
     return url && /^s3:/i.test(url) ? bucketOf(url, environment) : undefined;
   } catch (error) {
@@ -102,5 +102,15 @@ function warningsAbout(settings: Settings, environment: Environment): string[] {
     if (settings[name] && !settings.ENABLE_CACHE)
       warnings.push(`${PREFIX}${name} does nothing without ${PREFIX}ENABLE_CACHE=true`);
   }
-  return warnings;
+  return [...warnings, ...redisWarnings(settings)];
+}
+
+/** Other clients take options from the query. Its text is not shown, as a password may be among them. */
+function redisWarnings({ SHARED_CACHE_URL: text = "" }: Settings): string[] {
+  const url = URL.parse(text);
+  if (!url?.search || url.protocol === "s3:") return [];
+  const advice = url.searchParams.has("db")
+    ? "?db= chooses no database; put its number in the path, as in redis://host:6379/4"
+    : "the query is ignored; write redis://user:password@host:6379/database, or rediss:// for TLS";
+  return [`${PREFIX}SHARED_CACHE_URL: ${advice}`];
 }

@@ -8,12 +8,12 @@ import { isOptionName, readOptions } from "../urls/query.ts";
 import { queryPairs } from "../urls/text.ts";
 import type { Environment } from "./environment.ts";
 import { FILE_SCHEMA, type FileContents, type SourceTable } from "./file-schema.ts";
-import { type Bucket, bucketOf } from "./s3.ts";
+import { type BucketConfig, bucketOf } from "./s3.ts";
 import { isFolder, readSettingsFile, readTextFile } from "./text-file.ts";
 import { parseToml } from "./toml.ts";
 import { httpUrl } from "./values.ts";
 
-export type Place = { folder: string } | { baseUrl: string } | { bucket: Bucket };
+export type Place = { folder: string } | { baseUrl: string } | { bucket: BucketConfig };
 
 export interface SourceConfig
   extends Pick<

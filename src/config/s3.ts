@@ -1,17 +1,18 @@
 import type { Parser } from "../spec/values.ts";
+import type { S3Keys, S3Options } from "../storage/s3/bucket.ts";
 import { tidyPath } from "../urls/text.ts";
 import type { Environment } from "./environment.ts";
 import type { SourceTable } from "./file-schema.ts";
 import { s3Endpoint, s3Region } from "./values.ts";
 
-export interface Bucket {
-  options: Bun.S3Options;
+export interface BucketConfig {
+  options: S3Options;
   /** Empty, or ending in a slash. */
   prefix: string;
 }
 
 /** A bucket from `s3://bucket/prefix`, the usual variables and a source's own keys. Throws the cause if it is unusable. */
-export function bucketOf(url: string, environment: Environment, own: Partial<SourceTable> = {}): Bucket {
+export function bucketOf(url: string, environment: Environment, own: Partial<SourceTable> = {}): BucketConfig {
   const [, bucket, path = ""] = /^s3:\/\/([\w.-]+)(?:\/(.*))?$/i.exec(url) ?? [];
   if (!bucket) throw new Error("expected s3://bucket or s3://bucket/prefix");
   const variable = (parser: Parser<string>, ...names: string[]): string | undefined => {
@@ -20,7 +21,7 @@ export function bucketOf(url: string, environment: Environment, own: Partial<Sou
     if (name && !value) throw new Error(`${name}: expected ${parser.allowed}`);
     return value;
   };
-  const options: Bun.S3Options = {
+  const options: S3Options = {
     bucket,
     endpoint: own.endpoint ?? variable(s3Endpoint, "ENDPOINT", "ENDPOINT_URL_S3", "ENDPOINT_URL"),
     region: own.region ?? variable(s3Region, "REGION", "DEFAULT_REGION"),
@@ -31,7 +32,7 @@ export function bucketOf(url: string, environment: Environment, own: Partial<Sou
 }
 
 /** A key, its secret and its token are taken from one place, so that no token goes to another provider. */
-function keysOf(environment: Environment, own: Partial<SourceTable>): Bun.S3Options {
+function keysOf(environment: Environment, own: Partial<SourceTable>): S3Keys {
   if (own.access_key_id || own.secret_access_key || own.session_token) {
     const { access_key_id: accessKeyId, secret_access_key: secretAccessKey, session_token: sessionToken } = own;
     if (accessKeyId && secretAccessKey) return { accessKeyId, secretAccessKey, sessionToken };

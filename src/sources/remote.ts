@@ -2,19 +2,16 @@ import { unescape as unescapeLeniently } from "node:querystring";
 import { digest } from "../digest.ts";
 import { notFound } from "../errors.ts";
 import { fetchFromOrigin, isAbsent, type OriginRules } from "./origin.ts";
-import { presign } from "./presign.ts";
 import { type OriginReply, type OriginRequest, type RemoteSource, spellings } from "./source.ts";
-
-const LONGEST_KEY_BYTES = 1024;
-/** S3 allows a clock to be this far out. */
-const PRESIGNED_SECONDS = 900;
 
 /** One place that images are fetched from. */
 export interface Origin {
   /** What sets it apart from any other. It is only ever hashed. */
   identity: string;
-  urlsOf(name: string): URL[];
-  rules: OriginRules;
+  /** The names to try for an image, in order. */
+  spellings(name: string): string[];
+  /** As `RemoteSource.open`, for one spelling. */
+  open(name: string, request: OriginRequest): Promise<Response>;
 }
 
 export type RemoteLimits = Pick<RemoteSource, "ttlMs" | "originCacheControl" | "maxBytes" | "maxRelayBytes">;
@@ -32,30 +29,21 @@ export function httpOrigin(baseUrl: string, rules: OriginRules): Origin {
     : [`${url.origin}${url.pathname.replace(/\/?$/, "/")}`, url.search];
   return {
     identity: JSON.stringify([url.href, headers]),
-    urlsOf: (name) =>
-      spellings(name).map(
-        (spelling) => new URL(before + spelling.split("/").map(encodeURIComponent).join("/") + after),
-      ),
-    rules: { ...rules, headers },
-  };
-}
-
-/** A bucket, read through presigned URLs so that timeouts, limits, ranges and revalidation work as for any origin. */
-export function s3Origin(options: Bun.S3Options, prefix: string, rules: OriginRules): Origin {
-  return {
-    identity: JSON.stringify([options.endpoint, options.region, options.bucket, prefix]),
-    urlsOf: (name) =>
-      spellings(name)
-        .map((spelling) => prefix + spelling)
-        .filter((key) => Buffer.byteLength(key) <= LONGEST_KEY_BYTES)
-        .map((key) => presign(options, key, PRESIGNED_SECONDS)),
-    rules,
+    spellings,
+    open: (name, request): Promise<Response> => {
+      const target = new URL(before + name.split("/").map(encodeURIComponent).join("/") + after);
+      return fetchFromOrigin(target, request, { ...rules, headers });
+    },
   };
 }
 
 /** Any URL: the name is the URL. */
 export function webOrigin(rules: OriginRules): Origin {
-  return { identity: "web", urlsOf: (name) => [new URL(name)], rules };
+  return {
+    identity: "web",
+    spellings: (name) => [name],
+    open: (name, request) => fetchFromOrigin(new URL(name), request, rules),
+  };
 }
 
 /** Origins tried in order. Only "not here" moves on to the next: after a failure, the next one's copy may be outdated. */
@@ -64,9 +52,9 @@ export function remoteSource(label: string, origins: Origin[], limits: RemoteLim
     let absence = notFound();
     for (const [member, origin] of origins.entries()) {
       const validators = request.validators?.member === member ? request.validators : undefined;
-      for (const url of origin.urlsOf(name)) {
+      for (const spelling of origin.spellings(name)) {
         try {
-          return { response: await fetchFromOrigin(url, { ...request, validators }, origin.rules), member };
+          return { response: await origin.open(spelling, { ...request, validators }), member };
         } catch (error) {
           if (!isAbsent(error)) throw error;
           absence = error;

@@ -2,13 +2,14 @@
 import { readFileSync } from "node:fs";
 import { relative } from "node:path";
 import { expect, test } from "vitest";
+import { BucketStore } from "../../src/cache/bucket.ts";
 import { Cache } from "../../src/cache/cache.ts";
 import { DiskStore } from "../../src/cache/disk.ts";
 import { DiskFolder } from "../../src/cache/disk-folder.ts";
 import { packEntry, unpackEntry } from "../../src/cache/entry.ts";
 import { RedisStore } from "../../src/cache/redis.ts";
-import { S3Store } from "../../src/cache/s3.ts";
 import { RemoteOriginals } from "../../src/delivery/remote-originals.ts";
+import { S3Bucket } from "../../src/storage/s3/bucket.ts";
 import { Log } from "../../src/telemetry/log.ts";
 import { Metrics } from "../../src/telemetry/metrics.ts";
 import { atEnd } from "../support/cleanup.ts";
@@ -17,6 +18,7 @@ import { tempFolder } from "../support/files.ts";
 import { describeWith } from "../support/needs.ts";
 import { startRedis } from "../support/redis-server.ts";
 import { startS3 } from "../support/s3.ts";
+import { AMPLE_MS } from "../support/storage.ts";
 
 const KEY = "0123456789abcdef0123456789abcdef";
 const PATH = "photos/caf\u00e9 1.png";
@@ -90,8 +92,8 @@ test("a pinned record leads to its kept original, with no download", async () =>
 });
 
 test("an object on S3 has its pinned name", async () => {
-  const { endpoint, client } = await startS3();
-  const store = new S3Store({ endpoint, bucket: "photos", accessKeyId: "S3RVER", secretAccessKey: "S3RVER" }, "c/");
+  const { options, client } = await startS3();
+  const store = new BucketStore(new S3Bucket(options, "test"), "c/");
   await store.put(KEY, ENTRY);
   const bytes = await client.file(`c/image-proxy-v1/photos_2fcaf_c3a9_201_2epng.${KEY}`).bytes();
   expect(Buffer.from(bytes)).toEqual(BYTES);
@@ -100,7 +102,7 @@ test("an object on S3 has its pinned name", async () => {
 describeWith(["redis-server"], "Redis", () => {
   test("entries, claims and the log of purges have their pinned names and fields", async () => {
     const redis = await startRedis();
-    const store = new RedisStore(redis.url, 600_000);
+    const store = new RedisStore(redis.url, 600_000, undefined, AMPLE_MS);
     await store.connect();
     atEnd(() => store.close());
     await store.put(KEY, ENTRY);

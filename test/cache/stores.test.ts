@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { beforeEach, describe, expect, test } from "vitest";
+import { BucketStore } from "../../src/cache/bucket.ts";
 import { DiskStore } from "../../src/cache/disk.ts";
 import { DiskFolder } from "../../src/cache/disk-folder.ts";
 import { MemoryStore } from "../../src/cache/memory.ts";
 import { RedisStore } from "../../src/cache/redis.ts";
-import { S3Store } from "../../src/cache/s3.ts";
 import { digest } from "../../src/digest.ts";
+import { S3Bucket } from "../../src/storage/s3/bucket.ts";
 import { Log } from "../../src/telemetry/log.ts";
 import { Metrics } from "../../src/telemetry/metrics.ts";
 import { atEnd } from "../support/cleanup.ts";
@@ -14,6 +15,7 @@ import { tempFolder } from "../support/files.ts";
 import { describeWith } from "../support/needs.ts";
 import { startRedis } from "../support/redis-server.ts";
 import { startS3 } from "../support/s3.ts";
+import { AMPLE_MS } from "../support/storage.ts";
 
 const ROOM = 100_000_000;
 const entryOf = (path, body = path) => ({ kind: "render", path, type: "png", note: "", body: new Blob([body]) });
@@ -32,15 +34,15 @@ function diskStore() {
 }
 
 async function s3Store() {
-  const { endpoint } = await startS3({ checksSignatures: false });
-  return connected(new S3Store({ endpoint, bucket: "photos", accessKeyId: "S3RVER", secretAccessKey: "S3RVER" }, "c/"));
+  const { options } = await startS3();
+  return connected(new BucketStore(new S3Bucket(options, "test"), "c/", AMPLE_MS));
 }
 
 describe("memory", () => behavesAsAStore(() => new MemoryStore(ROOM, ROOM, new Metrics("test"))));
 describe("disk", () => behavesAsAStore(diskStore));
 describe("S3", () => behavesAsAStore(s3Store));
 describeWith(["redis-server"], "Redis", () =>
-  behavesAsAStore(async () => connected(new RedisStore((await startRedis()).url, 600_000))),
+  behavesAsAStore(async () => connected(new RedisStore((await startRedis()).url, 600_000, undefined, AMPLE_MS))),
 );
 
 function behavesAsAStore(make) {

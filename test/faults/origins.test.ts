@@ -38,6 +38,12 @@ function served(script) {
   return name;
 }
 
+/** Runs one script for each request, and the last from then on. */
+function inTurn(...scripts) {
+  const script = (socket) => scripts[Math.min(script.requests++, scripts.length - 1)](socket);
+  return Object.assign(script, { requests: 0 });
+}
+
 describe.each([
   ["on", true],
   ["off", false],
@@ -79,6 +85,48 @@ describe.each([
       origin.scripts[name] = whole(red);
       await expectPicture(proxy.get(`/${name}${query}`), RED);
     }
+  });
+
+  test.each([
+    ...[500, 502, 503, 504].map((status) => [status, empty(status)]),
+    ["a 429 that says when", empty(429, "Retry-After: 0")],
+    ["a Retry-After that has passed", empty(503, "Retry-After: Mon, 01 Jun 2020 12:00:00 GMT")],
+    ["a reset", (socket) => socket.resetAndDestroy()],
+  ])("%s, twice, is retried", async (_, fault) => {
+    for (const query of ["", "?size=30"])
+      await expectPicture(proxy.get(`/${served(inTurn(fault, fault, whole(red)))}${query}`), RED);
+  });
+
+  test.each([
+    ["a 503 that lasts", empty(503), 3],
+    ["a Retry-After past the timeout", empty(503, "Retry-After: 120"), 1],
+    ["such a date", empty(503, `Retry-After: ${new Date(Date.now() + 3_600_000).toUTCString()}`), 1],
+    ["a 429 that does not say when", empty(429), 1],
+    ["a 501", empty(501), 1],
+  ])("%s is given up", async (_, fault, requests) => {
+    const script = inTurn(fault);
+    expectError(await proxy.get(`/${served(script)}`), 502, "origin_failed");
+    expect(script.requests).toBe(requests);
+  });
+
+  test("a retry comes no sooner than Retry-After", async () => {
+    let readyAt;
+    const early = (socket) => {
+      readyAt = performance.now() + 1000;
+      empty(503, "Retry-After: 1")(socket);
+    };
+    const later = (socket) => (performance.now() < readyAt ? empty(400) : whole(red))(socket);
+    await expectPicture(proxy.get(`/${served(inTurn(early, later))}`), RED);
+  });
+
+  test.each([
+    ["raw UTF-8", "/é写.png", "utf8", "%C3%A9%E5%86%99.png"],
+    ["raw Latin-1", "/café.png", "latin1", "caf%C3%A9.png"],
+    ["UTF-8 beside escapes", "/à%20b.png?ü", "utf8", "%C3%A0%20b.png?%C3%BC"],
+  ])("a Location in %s is followed", async (_, location, encoding, target) => {
+    origin.scripts[target] = whole(red);
+    const redirect = (socket) => socket.end(responseHead(302, "Content-Length: 0", `Location: ${location}`), encoding);
+    await expectPicture(proxy.get(`/${served(redirect)}`), RED);
   });
 
   test("a body of exactly the limit is served", async () => {

@@ -10,7 +10,7 @@ const LOGIN = Buffer.from("user:SECRET@100%").toString("base64");
 const seen = ({ target, headers }) => JSON.stringify([target, [...headers]]);
 
 function expectNoSecret(text) {
-  expect(text).not.toMatch(/(?<!_)SECRET|X-Amz/);
+  expect(text).not.toMatch(/(?<!_)SECRET|[Xx]-[Aa]mz/);
   expect(text).not.toContain(LOGIN);
 }
 
@@ -83,7 +83,7 @@ describe("a source's credentials", () => {
 
   test("do not include the process's AWS token when the bucket has its own keys", async () => {
     const [request] = await requestsFor("/bucket/a.png");
-    expect(request.target).toContain("X-Amz-Credential=SECRET-id");
+    expect(request.headers.get("authorization")).toContain("Credential=SECRET-id");
     expect(seen(request)).not.toMatch(/another-provider|SECRET-key/);
   });
 
@@ -112,7 +112,8 @@ describe("a source's credentials", () => {
       const paths = KINDS.flatMap((kind) => [`/${kind}/${name}.png`, `/${kind}/${name}.png?size=8`]);
       for (const path of paths) {
         const { status, headers, text } = await (name === "slow" ? hasty : proxy).get(path);
-        expect(status, path).toBe(expected);
+        // From a bucket, only a 403 that says AccessDenied is about the image.
+        expect(status, path).toBe(path.startsWith("/bucket/403") ? 502 : expected);
         expectNoSecret(text + JSON.stringify([...headers]));
         expect(text).not.toContain("127.0.0.1");
       }

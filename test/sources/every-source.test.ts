@@ -18,11 +18,7 @@ const escaped = (name) => name.split("/").map(encodeURIComponent).join("/");
 /** The same picture, in bytes that only this name has. */
 const marked = (name) => Buffer.concat([photo, Buffer.from(name)]);
 
-let s3;
-// `startS3` polls, which vitest allows only around a test.
-beforeEach(async () => {
-  s3 ??= await startS3();
-});
+const s3 = await startS3();
 
 /** Each store keeps images under `live/`, so that there is a place beside them that must stay out of reach. */
 function folder() {

@@ -6,7 +6,7 @@ import { programPath } from "./needs.ts";
 import { freePort } from "./origin.ts";
 
 /** A real redis-server on loopback. It keeps nothing on disk, so `start` after `stop` gives an empty one. */
-export async function startRedis() {
+export async function startRedis(moreOptions = []) {
   const port = freePort();
   const url = `redis://127.0.0.1:${port}`;
   const send = async (command, ...values) => {
@@ -24,7 +24,7 @@ export async function startRedis() {
     send,
     async start() {
       const options = ["--bind", "127.0.0.1", "--port", String(port), "--save", "", "--dir", tempFolder()];
-      const child = spawn(programPath("redis-server"), options, { stdio: "ignore" });
+      const child = spawn(programPath("redis-server"), [...options, ...moreOptions], { stdio: "ignore" });
       const exited = new Promise((done) => child.on("close", done));
       redis.pid = child.pid;
       redis.stop = () => {
