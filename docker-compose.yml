@@ -20,6 +20,11 @@ services:
     restart: unless-stopped
     cap_drop:
       - ALL
+    deploy:
+      resources:
+        limits:
+          # RENDER_MEMORY is half of this, unless it is set.
+          memory: ${MEMORY_LIMIT:-2G}
     read_only: true
     security_opt:
       - no-new-privileges:true

@@ -4,6 +4,7 @@ import { cpus, totalmem } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { entryScaling, flatness, hitsUnderLoad, memory, pixelScaling, type Row } from "./footprint.ts";
+import { estimates, heavyMix, thumbnailBehindHeavy } from "./heavy.ts";
 import { hit, original } from "./hits.ts";
 import { gatherPhotos, jpegsIn } from "./photos.ts";
 import { Judge } from "./quality.ts";
@@ -45,6 +46,9 @@ const FOOTPRINTS: Record<string, (setup: Setup) => Promise<Row[]>> = {
   latency: hitsUnderLoad,
   pixels: pixelScaling,
   entries: entryScaling,
+  estimates,
+  "heavy-mix": heavyMix,
+  fairness: thumbnailBehindHeavy,
 };
 
 function stop(message: string): never {

@@ -53,6 +53,10 @@ services:
       - ALL
     deploy:
       replicas: 2
+      resources:
+        limits:
+          # RENDER_MEMORY is half of this, unless it is set.
+          memory: ${MEMORY_LIMIT:-2G}
     read_only: true
     security_opt:
       - no-new-privileges:true

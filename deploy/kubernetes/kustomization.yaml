@@ -24,6 +24,8 @@ configMapGenerator:
       - IMAGE_PROXY_SHARED_CACHE_URL=redis://image-proxy-redis:6379
       # As many renders at once as the CPU limit has cores.
       - IMAGE_PROXY_CONCURRENCY=2
+      # Half of the memory limit. The caches, downloads and the program itself need the rest.
+      - IMAGE_PROXY_RENDER_MEMORY=1GB
       # Requests keep coming until every ingress has heard that the pod is leaving.
       - IMAGE_PROXY_SHUTDOWN_DELAY=10s
       # Narrow this to the addresses of your ingress controller's pods.

@@ -193,3 +193,41 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, job: image-proxy, instance: a }
             exp_annotations: { summary: "a uses 90% of its file descriptors." }
+
+  - name: a bucket refuses the keys for a while, and another is merely unavailable
+    interval: 1m
+    input_series:
+      - series: image_storage_errors_total{job="image-proxy", instance="a", use="source", cause="credentials"}
+        values: 0x4 1+1x4 5x20
+      - series: image_storage_errors_total{job="image-proxy", instance="a", use="cache", cause="unavailable"}
+        values: 0+1x30
+    alert_rule_test:
+      - alertname: ImageProxyBadCredentials
+        eval_time: 4m
+        exp_alerts: []
+      - alertname: ImageProxyBadCredentials
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: critical, instance: a, use: source, cause: credentials }
+            exp_annotations: { summary: "The source storage refuses the credentials of a. Its log says why." }
+      - alertname: ImageProxyBadCredentials
+        eval_time: 25m
+        exp_alerts: []
+
+  - name: one render does not fit in memory
+    interval: 1m
+    input_series:
+      - series: image_renders_too_large_total{job="image-proxy", instance="a"}
+        values: 0x4 1x25
+    alert_rule_test:
+      - alertname: ImageProxyRendersTooLarge
+        eval_time: 4m
+        exp_alerts: []
+      - alertname: ImageProxyRendersTooLarge
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, job: image-proxy, instance: a }
+            exp_annotations: { summary: "a refuses renders that do not fit in RENDER_MEMORY." }
+      - alertname: ImageProxyRendersTooLarge
+        eval_time: 25m
+        exp_alerts: []

@@ -63,6 +63,21 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot use the shared cache."
 
+      - alert: ImageProxyBadCredentials
+        expr: |
+          sum by (instance, use, cause)
+            (increase(image_storage_errors_total{job="image-proxy", cause=~"credentials|configuration"}[10m])) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "The {{ $labels.use }} storage refuses the {{ $labels.cause }} of {{ $labels.instance }}. Its log says why."
+
+      - alert: ImageProxyRendersTooLarge
+        expr: increase(image_renders_too_large_total{job="image-proxy"}[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} refuses renders that do not fit in RENDER_MEMORY."
+
       - alert: ImageProxyCacheErrors
         expr: rate(image_cache_errors_total{job="image-proxy"}[5m]) > 0
         for: 15m

@@ -24,7 +24,7 @@ export async function purge({ operands, flags, environment }: Invocation): Promi
     if (!response.ok) throw new ConfigError(await failureOf(response));
     const { purged, pending } = (await response.json()) as PurgeResult;
     await print(
-      `Purged ${purged} ${purged === 1 ? "entry" : "entries"}${pending ? "; the shared cache is down, and follows when it returns" : ""}`,
+      `Purged ${purged} ${purged === 1 ? "entry" : "entries"}${pending ? "; the shared cache is not done yet, and follows" : ""}`,
     );
   }
   return 0;

@@ -22,12 +22,14 @@ export function estimate(decoding: DecodeEstimate, spec: Spec, context?: StepCon
   const count = WRITERS[format].animation ? decoding.frames.count : 1;
   const result = { ...layout.output, count, channels: hasAlpha ? 4 : 3 };
   const mark = spec.watermark === undefined ? undefined : tools.settings.watermarks.get(spec.watermark);
+  // libvips is given a profile with a copy of the frame.
+  const copy = header.profile ? result.channels : 0;
   // An animation's frames are joined for the encoder. At its own size, the source's file may be the better answer.
   const held = bytesOf(result) * Math.min(count, 2) + (sameSize(result, header) ? decoding.fileBytes : 0);
   const content = { spec, header, size: layout.output, profile: context.keptProfile, count, hasAlpha };
   return inSequence(
     cropped,
-    costOfSteps(decoding.frames, result, spec, mark?.scale),
-    together(memory(held), costOfEncoding(content, format, tools)),
+    costOfSteps(decoding.frames, result, spec, Math.max(8 * (mark?.scale ?? 0) ** 2, copy)),
+    together(memory(held + (context.keptProfile ? bytesOf(result) : 0)), costOfEncoding(content, format, tools)),
   );
 }

@@ -93,6 +93,14 @@ describeWith(["docker-compose"], "docker-compose", () => {
     expect([proxy.ports[0], proxy.volumes[0]]).toEqual(["0.0.0.0:8080:8000/tcp", `${folder}/photos:/app/data:ro`]);
   });
 
+  test.each([".", "deploy"])("in %s the memory has a limit, which RENDER_MEMORY is left to follow", (folder) => {
+    const { proxy, environment } = servicesOf(folder, { [join(folder, ".env")]: "" });
+    expect(proxy.deploy.resources.limits.memory).toBe("2G");
+    expect(environment.IMAGE_PROXY_RENDER_MEMORY ?? "").toBe("");
+    const raised = servicesOf(folder, { [join(folder, ".env")]: "MEMORY_LIMIT=8G\n" });
+    expect(raised.proxy.deploy.resources.limits.memory).toBe("8G");
+  });
+
   test("the template works as a .env with every line uncommented", () => {
     const template = read(".env.template").replace(/^#(?=IMAGE_PROXY_)/gm, "");
     const { environment } = servicesOf(".", { ".env": template });
@@ -141,6 +149,7 @@ describe("the Kubernetes manifests", () => {
     ]);
     expect(Number(pod.metadata.annotations["prometheus.io/port"])).toBe(settings.ADMIN_BIND_ADDRESS.port);
     expect(Number(container.resources.limits.cpu)).toBe(settings.CONCURRENCY);
+    expect(container.resources.limits.memory).toBe(`${(2 * settings.RENDER_MEMORY) / 2 ** 30}Gi`);
     expect(pod.spec.terminationGracePeriodSeconds).toBeGreaterThan(stopSeconds(settings));
     expect(spec("Ingress").rules[0].http.paths[0].path).toBe(`/${settings.STRIP_PATH}`);
     const redis = new URL(settings.SHARED_CACHE_URL);

@@ -28,14 +28,14 @@ export function costOfCrops(decoded: FrameShape, spec: Spec): Cost {
 }
 
 /** Each step holds the frames that it reads and the one that it makes, so more steps take more time but no more memory. */
-export function costOfSteps(decoded: FrameShape, result: FrameShape, spec: Spec, markShare = 0): Cost {
+export function costOfSteps(decoded: FrameShape, result: FrameShape, spec: Spec, extraBytesPerPixel: number): Cost {
   const msPerMegapixel = effectsMsPerMegapixel(spec, result) + (sameSize(decoded, result) ? 5 : 25);
   const time = costAt({ bytesPerPixel: 0, msPerMegapixel }, result, result.count);
   const resizing = together(memory(bytesOf(decoded) + bytesOf(result)), workingRows(decoded));
   // A turn is made on a copy of its own.
   const turning = spec.rotate || spec.flip ? memory(Math.max(bytesOf(decoded), bytesOf(result)) / result.count) : FREE;
-  const mark = memory(result.width * result.height * markShare ** 2 * 8);
-  const effects = together(memory(2 * bytesOf(result)), mark, spec.card ? CARD : FREE);
+  const extra = memory(result.width * result.height * extraBytesPerPixel);
+  const effects = together(memory(2 * bytesOf(result)), extra, spec.card ? CARD : FREE);
   const perFrame = { bytes: 0, ms: MS_FOR_EACH_FRAME * result.count };
   return together(inSequence(together(resizing, turning), effects), workingRows(result), time, perFrame);
 }

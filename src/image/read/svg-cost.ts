@@ -19,7 +19,7 @@ export function costOfParsing(file: Buffer): Cost {
 export async function costOfDrawing(file: Buffer, size: Size): Promise<Cost> {
   const markup = file.toString("latin1");
   const stages = markup.split("<filter").reduce((most, part) => Math.max(most, part.split("<fe").length - 1), 0);
-  const surfaces = 3 + deepestGroup(markup) + (stages && 4 + stages);
+  const surfaces = 5 + deepestGroup(markup) + (stages && 4 + stages);
   const tile = { width: Math.min(size.width, TILE_SIDE), height: Math.min(size.height, TILE_SIDE) };
   return together(
     memory(4 * (tile.width * tile.height * surfaces + size.width * Math.min(size.height, 2 * TILE_SIDE))),

@@ -35,7 +35,10 @@ function withRoom(request: DecodeRequest): DecodeRequest {
   return { ...request, size: leavesRoom && frames === 1 ? larger : size };
 }
 
-/** libwebp gives a frame whole, but shrinks it as it goes. Only lossless data, which alpha may be, is held at full size. */
+/**
+ * libvips holds all the frames that it loads. libwebp shrinks a still as it goes, and only lossless data, which alpha may
+ * be, is held at full size.
+ */
 function costOfWebp(file: Buffer, header: Header, request: DecodeRequest): Cost {
   const { region, size, frames } = request;
   const shrinks = header.frames === 1 && sameSize(region, header);
@@ -44,7 +47,7 @@ function costOfWebp(file: Buffer, header: Header, request: DecodeRequest): Cost 
   const { bytes, ms } = costAt({ bytesPerPixel: lossless ? 5 : 0, msPerMegapixel: lossless ? 50 : 18 }, header);
   return together(
     { bytes, ms: ms * frames },
-    memory(loaded.width * loaded.height * (header.frames > 1 ? 16 : 8)),
+    memory(loaded.width * loaded.height * (header.frames > 1 ? 12 + 4 * frames : 8)),
     costAroundDecoder(header, request, loaded),
   );
 }
