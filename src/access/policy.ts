@@ -31,10 +31,12 @@ export function admit(parsed: ImageRequest, rules: AccessRules): Spec {
   if (spec.watermark !== undefined && !rules.watermarks.has(spec.watermark)) {
     throw badOption("watermark", spec.watermark, "the name of a configured watermark");
   }
-  if (rules.allowedSizes.length === 0 || spec.card) return spec;
+  const largest = rules.allowedSizes.at(-1);
+  if (!largest || spec.card) return spec;
   const snapped = (side?: number): number | undefined =>
-    side && (rules.allowedSizes.find((allowed) => allowed >= side) ?? rules.allowedSizes.at(-1));
-  return { ...spec, width: snapped(spec.width), height: snapped(spec.height) };
+    side && (rules.allowedSizes.find((allowed) => allowed >= side) ?? largest);
+  // A side that follows the picture's shape is not snapped, and a thin picture can make it any length.
+  return { ...spec, width: snapped(spec.width), height: snapped(spec.height), mostPixels: largest ** 2 };
 }
 
 /** The URL that `src` may fetch. Its address is checked later, when it is connected to. */

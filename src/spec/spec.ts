@@ -5,7 +5,7 @@ import type { OptionFields } from "./options/table.ts";
 export interface Spec extends OptionFields, DerivedFields {}
 
 /** One text for one normalised spec, whatever the order of its fields. Cache keys are made from it. */
-export function canonical({ info, ...fields }: Spec): string {
+export function canonical({ info, mostPixels, ...fields }: Spec): string {
   // Stored keys spell `info` as `facts`.
   return JSON.stringify({ ...fields, facts: info }, (_name, value: unknown) =>
     value && typeof value === "object" && !Array.isArray(value)
@@ -16,7 +16,7 @@ export function canonical({ info, ...fields }: Spec): string {
 
 /** Whether a normalised spec asks for anything but the original. Negotiation alone does not count. */
 export function asksForChange(spec: Spec): boolean {
-  const { background, offers, lossless, ...changes } = spec;
+  const { background, offers, lossless, mostPixels, ...changes } = spec;
   return lossless === true || Object.keys(changes).length > 0;
 }
 

@@ -1,5 +1,5 @@
 import type { Placement } from "../fields.ts";
-import { type Edges, NO_EDGES, type Region, type Size, sameSize, scale, sidewise } from "../shapes.ts";
+import { type Edges, NO_EDGES, POSITIONS, type Region, type Size, sameSize, scale, sidewise } from "../shapes.ts";
 import type { Spec } from "../spec.ts";
 import { boxOf, scaleToFit, withinDensity } from "./box.ts";
 import { orientedSize } from "./orientation.ts";
@@ -20,7 +20,32 @@ export function layoutOf(region: Size, asked: Spec): Layout {
   const spec = withinDensity(picture, asked);
   const fitted = inBox(picture, spec);
   const extended = spec.extend ? padded(fitted, canvasOf(fitted.output, spec), spec.extend) : fitted;
-  return spec.padding ? withEdges(extended, spec.padding) : extended;
+  const whole = spec.padding ? withEdges(extended, spec.padding) : extended;
+  const { mostPixels = Infinity } = spec;
+  const { width, height } = whole.output;
+  return width * height > mostPixels ? shrunkTo(withinPixels(whole.output, mostPixels), whole) : whole;
+}
+
+/** The shorter side is rounded and the longer follows it, which keeps the shape of a thin picture. */
+function withinPixels({ width, height }: Size, mostPixels: number): Size {
+  const aspect = Math.max(width, height) / Math.min(width, height);
+  const shorter = Math.max(1, Math.floor(Math.sqrt(mostPixels / aspect)));
+  const longer = Math.min(Math.round(shorter * aspect), Math.floor(mostPixels / shorter));
+  return width < height ? { width: shorter, height: longer } : { width: longer, height: shorter };
+}
+
+/** The same picture, with its crop and padding, on a smaller output. */
+function shrunkTo(output: Size, { scaled, crop, pad = NO_EDGES, output: full }: Layout): Layout {
+  const [across, down] = [output.width / full.width, output.height / full.height];
+  const shrunk = ({ width, height }: Size): Size => ({
+    width: Math.max(1, Math.round(width * across)),
+    height: Math.max(1, Math.round(height * down)),
+  });
+  const placeOf = ({ left, top }: Edges | Region): Placement => ({
+    position: POSITIONS["top-left"],
+    offset: { x: Math.round(left * across), y: Math.round(top * down) },
+  });
+  return padded(cropped(shrunk(scaled), shrunk(crop ?? scaled), placeOf(crop ?? NO_EDGES)), output, placeOf(pad));
 }
 
 function inBox(picture: Size, spec: Spec): Layout {

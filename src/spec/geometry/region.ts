@@ -12,7 +12,13 @@ import { placed } from "./placement.ts";
 export function forSource(upright: Size, spec: Spec, exifTag?: number): Spec {
   const toUpright = exifOrientation(spec.ignoreOrientation ? exifTag : undefined);
   const source = orientedSize(upright, toUpright);
-  const restated = { ...spec, ...boxWithin(source, spec), ignoreOrientation: undefined, boxWithinSource: undefined };
+  const restated = {
+    ...spec,
+    ...boxWithin(source, spec),
+    ...(spec.mostPixels && { mostPixels: Math.max(spec.mostPixels, source.width * source.height) }),
+    ignoreOrientation: undefined,
+    boxWithinSource: undefined,
+  };
   if (!spec.ignoreOrientation) return restated;
   const extract = orientedRegion(extractedRegion(source, spec), source, toUpright);
   return { ...restated, extract, inset: undefined, ...combined(reversed(toUpright), spec) };
