@@ -36,7 +36,6 @@ function optional<T>(parser: Parser<T>, help: string, extras: Extras = {}): Sett
   return { parser, help, ...extras };
 }
 
-const quality = whole(1, 100);
 const secret = { secret: true };
 
 /** Every setting, by topic. The reference page and .env.template are generated from this. */
@@ -82,16 +81,24 @@ export const SETTING_GROUPS = {
       "Formats to offer by Accept, best first. When set, URLs with no format negotiate too.",
     ),
     RESIZE_ALGORITHM: defaulted(oneOf(KERNELS), "auto", `The default for resize_algorithm: ${KERNELS.join(", ")}.`),
-    JPEG_QUALITY: defaulted(quality, "75", "1 to 100."),
+    JPEG_QUALITY: defaulted(read.quality, "75", "1 to 100; 0 counts as 1."),
     PNG_COMPRESSION_LEVEL: defaulted(whole(0, 9), "6", "0 to 9; higher is smaller and slower."),
-    WEBP_QUALITY: defaulted(quality, "80", "1 to 100."),
+    WEBP_QUALITY: defaulted(read.quality, "80", "1 to 100; 0 counts as 1."),
     WEBP_EFFORT: defaulted(whole(0, 6), "4", "0 to 6; higher is smaller and slower."),
     WEBP_LOSSLESS: defaulted(read.yesOrNo, "false", "Write lossless WebP unless the URL gives a quality."),
-    AVIF_QUALITY: defaulted(quality, "85", "1 to 100, on the Rust image-proxy's scale: 85 is sharp's 60."),
+    AVIF_QUALITY: defaulted(
+      read.quality,
+      "85",
+      "1 to 100, on the Rust image-proxy's scale: 85 is sharp's 60. 0 counts as 1.",
+    ),
     AVIF_SPEED: defaulted(whole(1, 10), "6", "1 to 10; lower is smaller and much slower."),
-    JXL_QUALITY: defaulted(quality, "75", "1 to 100."),
+    JXL_QUALITY: defaulted(read.quality, "75", "1 to 100; 0 counts as 1."),
     JXL_SPEED: defaulted(whole(1, 10), "7", "1 to 10; higher is smaller and slower."),
     JXL_LOSSLESS: defaulted(read.yesOrNo, "false", "Write lossless JPEG XL unless the URL gives a quality."),
+    PASSTHROUGH_TYPES: optional(
+      read.list(read.imageType),
+      "Source types to send untouched whatever the picture options, such as gif,svg. Watermarks, cards and JSON are still made.",
+    ),
     STRIP_ORIGINALS: defaulted(
       read.yesOrNo,
       "false",
@@ -176,7 +183,7 @@ export const SETTING_GROUPS = {
     ),
     ALLOWED_SIZES: optional(
       read.list(whole(1, MAX_SIDE)),
-      "Each final side snaps up to this list, or down to its largest.",
+      "Each asked side snaps up to this list, or down to its largest. A result has no more pixels than its source, or than the largest squared.",
     ),
     PRESETS_ONLY: defaulted(read.yesOrNo, "false", "Refuse picture options that do not come from a preset."),
     RATE_LIMIT: defaulted(whole(0, 1_000_000_000), "0", "Renders a minute for each client. 0 is no limit."),

@@ -1,7 +1,8 @@
 import { parseNetwork } from "../access/client-address.ts";
 import { OriginPattern } from "../access/origin-pattern.ts";
 import type { BindAddress } from "../http/server.ts";
-import { listOf, oneOf, type Parser } from "../spec/values.ts";
+import { IMAGE_TYPES, type ImageType, mediaTypeOf, typeOfExtension } from "../spec/formats.ts";
+import { listOf, oneOf, type Parser, whole } from "../spec/values.ts";
 import { LOG_LEVELS, type LogLevel } from "../telemetry/log.ts";
 import { tidyPath } from "../urls/text.ts";
 
@@ -46,6 +47,24 @@ export const pixels = withUnit(COUNT_UNITS, 1, Number.MAX_SAFE_INTEGER, "a numbe
 export const yesOrNo: Parser<boolean> = {
   allowed: "true or false",
   read: (text) => (/^(true|1|yes|on)$/i.test(text) ? true : /^(false|0|no|off)$/i.test(text) ? false : undefined),
+};
+
+const percent = whole(0, 100);
+/** The Rust image-proxy takes 0, and our encoders start at 1. */
+export const quality: Parser<number> = {
+  ...percent,
+  read: (text): number | undefined => {
+    const value = percent.read(text);
+    return value === 0 ? 1 : value;
+  },
+};
+
+/** By its name, any of its extensions or its media type. */
+export const imageType: Parser<ImageType> = {
+  allowed: `one of ${IMAGE_TYPES.join(", ")}`,
+  read: (text) =>
+    typeOfExtension(text.replace(/^\./, "").replace(/^jpe?g[-_ ]?xl$/i, "jxl")) ??
+    IMAGE_TYPES.find((type) => mediaTypeOf(type) === text.toLowerCase()),
 };
 
 export function matching(shape: RegExp, allowed: string): Parser<string> {

@@ -19,7 +19,7 @@ const FILE_TYPES: Record<BodyType, { mediaType: string; extensions: [string, ...
   ico: { mediaType: "image/x-icon", extensions: ["ico"] },
   json: { mediaType: "application/json", extensions: ["json"] },
 };
-const IMAGE_TYPES = Object.keys(FILE_TYPES).filter((type) => type !== "json") as ImageType[];
+export const IMAGE_TYPES = Object.keys(FILE_TYPES).filter((type) => type !== "json") as ImageType[];
 
 export function mediaTypeOf(type: BodyType): string {
   return FILE_TYPES[type].mediaType;

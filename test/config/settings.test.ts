@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { loadConfig, loadSettings } from "../../src/config/config.ts";
 import { tempFolder } from "../support/files.ts";
+import { photoLike } from "../support/pictures.ts";
 import { runCommand, startProxy } from "../support/proxy.ts";
 import { SAVED_FORMS } from "../support/saved-forms.ts";
 
@@ -21,6 +22,8 @@ describe("a value", () => {
     ["ALLOWED_OUTPUT_FORMATS", ["JPG, WebP"], ["jpeg", "webp"]],
     ["CACHE_CONTROL_HEADER", ["", '""'], ""],
     ["CACHE_CONTROL_HEADER", ["public,\u00a0max-age=60"], "public, max-age=60"],
+    ["PASSTHROUGH_TYPES", ["tiff,jxl", "TIF, JPEG-XL", ".tif,.JXL", "image/tiff,image/jxl"], ["tiff", "jxl"]],
+    ["PASSTHROUGH_TYPES", [""], undefined],
     ["LOG_LEVEL", ["WARN", "warning"], "warn"],
   ])("of %s may be written %j", (name, texts, value) => {
     for (const text of texts) expect(read(name, text), text).toEqual(value);
@@ -28,7 +31,8 @@ describe("a value", () => {
 
   test.each([
     ["REQUIRE_SIGNATURE", ["ture", "2", "true # on"]],
-    ["JPEG_QUALITY", ["0", "101", "75%", "7.5"]],
+    ["JPEG_QUALITY", ["-1", "101", "75%", "7.5"]],
+    ["PASSTHROUGH_TYPES", ["json", "gif;svg", "pdf"]],
     ["CACHE_DISK_SIZE", ["-1", "1,5GB", "1.024", "5 parsecs", "5constructor"]],
     ["FETCH_TIMEOUT", ["0", "30d", "1h30m"]],
     ["BIND_ADDRESS", ["localhost", "0.0.0.0:70000", "http://0.0.0.0:80"]],
@@ -40,6 +44,17 @@ describe("a value", () => {
   ])("of %s is refused by name: %j", (name, texts) => {
     for (const text of texts)
       expect(() => read(name, text)).toThrow(`IMAGE_PROXY_${name}: bad value "${text}"; expected`);
+  });
+
+  test("of 0 for a quality is the lowest that each encoder has", async () => {
+    const formats = ["jpeg", "webp", "avif", "jxl"];
+    const zeros = Object.fromEntries(formats.map((format) => [`${format.toUpperCase()}_QUALITY`, 0]));
+    const root = tempFolder({ "a.png": await photoLike(64, 64).png().toBuffer() });
+    const proxy = await startProxy({ ROOT_PATH: root, ...zeros });
+    for (const format of formats) {
+      const { body } = await proxy.get(`/a.png?f=${format}&q=1`);
+      expect(await proxy.get(`/a.png?f=${format}`)).toMatchObject({ status: 200, body });
+    }
   });
 
   test("that is bad stops the start; all are named at once, and no secret is shown", async () => {
