@@ -1,7 +1,7 @@
 import type { Size } from "../../../spec/shapes.ts";
 
-const OS2_HEADER = 12;
-const RUN_LENGTH_CODINGS = [1, 2];
+export const OS2_HEADER = 12;
+export const RUN_LENGTH_CODINGS = [1, 2];
 
 export function bmpHeader(file: Buffer): Size & { bits: number } {
   if (file.readUInt32LE(14) === OS2_HEADER) {

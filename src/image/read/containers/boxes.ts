@@ -1,3 +1,5 @@
+import { checkPartCount } from "./parts.ts";
+
 /** The ISO base media boxes that AVIF, HEIC and JPEG XL files are made of. */
 export interface Box {
   name: string;
@@ -18,6 +20,7 @@ export function boxesIn(bytes: Buffer): Box[] {
       data: bytes.subarray(at + (wide ? 16 : 8), at + length),
       cutShort: at + length > bytes.length,
     });
+    checkPartCount(boxes.length);
     at += length;
   }
   return boxes;

@@ -1,5 +1,6 @@
 import type { ColourCodes } from "../../colour/hdr.ts";
 import { type Box, boxesIn, boxNamed } from "./boxes.ts";
+import { primaryItem, propertyLinks } from "./heif-items.ts";
 
 export function isSequence(file: Buffer): boolean {
   return boxNamed(file, "moov") !== undefined;
@@ -57,26 +58,11 @@ function isLimitedRange(units: Buffer): boolean {
 
 function mainProperties(file: Buffer): Box[] {
   const meta = boxNamed(file, "meta")?.subarray(4);
-  const primary = boxNamed(meta, "pitm");
   const items = boxNamed(meta, "iprp");
   const properties = boxNamed(items, "ipco");
   const links = boxNamed(items, "ipma");
-  if (!primary || !properties || !links) return [];
+  if (!meta || !boxNamed(meta, "pitm") || !properties || !links) return [];
   const all = boxesIn(properties);
-  return propertiesOf(primary.readUIntBE(4, primary[0] ? 4 : 2), links).flatMap((index) => all[index - 1] ?? []);
-}
-
-function propertiesOf(item: number, links: Buffer): number[] {
-  const idBytes = links[0] ? 4 : 2;
-  const indexBytes = (links[3] ?? 0) & 1 ? 2 : 1;
-  const indexMask = indexBytes === 2 ? 0x7fff : 0x7f;
-  for (let at = 8; at + idBytes < links.length; ) {
-    const count = links.readUInt8(at + idBytes);
-    const first = at + idBytes + 1;
-    if (links.readUIntBE(at, idBytes) === item) {
-      return Array.from({ length: count }, (_, n) => links.readUIntBE(first + n * indexBytes, indexBytes) & indexMask);
-    }
-    at = first + count * indexBytes;
-  }
-  return [];
+  const own = new Map(propertyLinks(links)).get(primaryItem(meta)) ?? [];
+  return own.flatMap(({ index }) => all[index - 1] ?? []);
 }

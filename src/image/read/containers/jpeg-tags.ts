@@ -1,5 +1,6 @@
 import { APP1, APP2, PAYLOAD } from "../../jpeg-format.ts";
 import type { Jpeg } from "./jpeg.ts";
+import { ORIENTATION, SHORT } from "./tiff.ts";
 
 export interface JpegTags {
   exif?: Buffer;
@@ -9,8 +10,6 @@ export interface JpegTags {
 
 const EXIF = "Exif\0\0";
 const ICC = "ICC_PROFILE\0";
-const ORIENTATION = 0x112;
-const SHORT = 3;
 const ENTRY_BYTES = 12;
 
 /** Copies of a JPEG's EXIF block and profile. Nothing if either is out of the ordinary: libvips knows what to make of those. */

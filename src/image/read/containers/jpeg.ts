@@ -1,4 +1,5 @@
-import { APP0, APP14, COMMENT, DRI, EOI, SOI, SOS } from "../../jpeg-format.ts";
+import { APP0, APP14, DRI, EOI, PAYLOAD, SOI, SOS } from "../../jpeg-format.ts";
+import { checkPartCount } from "./parts.ts";
 
 /** A marker with its payload. For a scan, `bytes` runs on to the end of the coded data. */
 export interface Segment {
@@ -15,6 +16,7 @@ export interface Jpeg {
 }
 
 const MOST_FINAL_ZEROS = 8;
+const COLOUR_HEADER_BYTES = 12;
 
 export const END_OF_IMAGE = Buffer.from([0xff, EOI]);
 const START_OF_IMAGE = Buffer.from([0xff, SOI]);
@@ -41,7 +43,7 @@ function segmentsOf(file: Buffer, endOfScan: (file: Buffer, from: number) => num
     if (marker === undefined || start + 4 > file.length) return { segments, ended: false };
     end = start + 2 + Math.max(2, file.readUInt16BE(start + 2));
     if (marker === SOS) end = endOfScan(file, end);
-    segments.push({ marker, bytes: file.subarray(start, end) });
+    checkPartCount(segments.push({ marker, bytes: file.subarray(start, end) }));
   }
 }
 
@@ -122,8 +124,20 @@ function patched({ marker, bytes }: Segment, at: number, values: number[]): Segm
   return { marker, bytes: copy };
 }
 
-/** Keeps only what decoding needs: JFIF and Adobe headers say how the colours are coded. */
+export function segmentOf(marker: number, payload: Buffer): Segment {
+  const length = payload.length + 2;
+  return { marker, bytes: Buffer.concat([Buffer.of(0xff, marker, length >> 8, length & 255), payload]) };
+}
+
+/** The part of a JFIF or Adobe header that says how the colours are coded. A JFIF header may go on with a thumbnail. */
+export function colourHeader({ marker, bytes }: Segment): Segment | undefined {
+  const fields = bytes.subarray(PAYLOAD, PAYLOAD + COLOUR_HEADER_BYTES);
+  const name = fields.toString("latin1", 0, 5);
+  if (marker === APP14 && name === "Adobe") return segmentOf(marker, fields);
+  return marker === APP0 && name === "JFIF\0" ? segmentOf(marker, Buffer.concat([fields, Buffer.of(0, 0)])) : undefined;
+}
+
+/** Keeps only what decoding needs. */
 export function stripJpeg({ segments }: Jpeg): Buffer {
-  const needed = ({ marker }: Segment): boolean => marker !== COMMENT && (marker <= APP0 || marker === APP14);
-  return writeJpeg(segments.filter(needed));
+  return writeJpeg(segments.flatMap((segment) => (segment.marker < APP0 ? segment : (colourHeader(segment) ?? []))));
 }

@@ -1,20 +1,31 @@
-const PICTURE_CHUNKS = ["VP8X", "VP8 ", "VP8L", "ALPH", "ANIM", "ANMF"];
-const HEADER_BYTES = 12;
+import type { Box } from "./boxes.ts";
+import { checkPartCount } from "./parts.ts";
+
+export const PICTURE_CHUNKS = ["VP8X", "VP8 ", "VP8L", "ALPH", "ANIM", "ANMF"];
+export const HEADER_BYTES = 12;
+export const [ICC_FLAG, EXIF_FLAG, XMP_FLAG] = [0x20, 0x08, 0x04];
 const FLAGS_AT = 20;
-const ICC_EXIF_XMP_FLAGS = 0x2c;
+
+/** `whole` has the chunk's name, length and padding too. */
+export function riffChunks(bytes: Buffer): (Box & { whole: Buffer })[] {
+  const chunks: (Box & { whole: Buffer })[] = [];
+  for (let at = 0; at + 8 <= bytes.length; ) {
+    const length = bytes.readUInt32LE(at + 4);
+    const whole = bytes.subarray(at, at + 8 + length + (length % 2));
+    const data = whole.subarray(8, 8 + length);
+    checkPartCount(chunks.push({ name: whole.toString("latin1", 0, 4), whole, data, cutShort: data.length < length }));
+    at += whole.length;
+  }
+  return chunks;
+}
 
 export function stripWebp(file: Buffer): Buffer {
-  const parts = [file.subarray(0, HEADER_BYTES)];
-  for (let at = HEADER_BYTES; at + 8 <= file.length; ) {
-    const length = file.readUInt32LE(at + 4);
-    const end = at + 8 + length + (length % 2);
-    if (PICTURE_CHUNKS.includes(file.toString("latin1", at, at + 4))) parts.push(file.subarray(at, end));
-    at = end;
-  }
-  const stripped = Buffer.concat(parts);
+  const chunks = riffChunks(file.subarray(HEADER_BYTES, 8 + file.readUInt32LE(4)));
+  const kept = chunks.filter(({ name }) => PICTURE_CHUNKS.includes(name));
+  const stripped = Buffer.concat([file.subarray(0, HEADER_BYTES), ...kept.map(({ whole }) => whole)]);
   stripped.writeUInt32LE(stripped.length - 8, 4);
-  if (stripped.toString("latin1", HEADER_BYTES, HEADER_BYTES + 4) === "VP8X") {
-    stripped.writeUInt8(stripped.readUInt8(FLAGS_AT) & ~ICC_EXIF_XMP_FLAGS, FLAGS_AT);
+  if (kept[0]?.name === "VP8X") {
+    stripped.writeUInt8(stripped.readUInt8(FLAGS_AT) & ~(ICC_FLAG | EXIF_FLAG | XMP_FLAG), FLAGS_AT);
   }
   return stripped;
 }
