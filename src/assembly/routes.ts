@@ -1,6 +1,9 @@
-import type { Config } from "../config/config.ts";
+import type { Config, Settings } from "../config/config.ts";
+import type { OriginalRules } from "../delivery/original-rules.ts";
+import { Stripper } from "../delivery/stripper.ts";
 import { Variants } from "../delivery/variants.ts";
 import { ConfigError, messageOf } from "../errors.ts";
+import { boundsOf } from "../http/conditional.ts";
 import { Routes } from "../http/routes.ts";
 import { cardBackdrop, fitted } from "../image/overlays.ts";
 import type { RenderSettings } from "../image/settings.ts";
@@ -34,9 +37,18 @@ export async function buildRoutes(
     web: buildWebSources(settings),
     backdrop: card && fixedSource("png", await cardBackdrop(card)),
     variants: new Variants(rendering),
+    originals: originalRulesOf(settings),
     preferredFormats: settings.PREFERRED_FORMATS,
     kernel: settings.RESIZE_ALGORITHM,
   });
+}
+
+function originalRulesOf(settings: Settings): OriginalRules {
+  const { MAX_SOURCE_SIZE: maxSourceBytes, QUEUE_SIZE: queueSize } = settings;
+  return {
+    passthroughTypes: settings.PASSTHROUGH_TYPES ?? [],
+    stripper: settings.STRIP_ORIGINALS ? new Stripper({ maxSourceBytes, queueSize, boundsOf }) : undefined,
+  };
 }
 
 /** A damaged logo should stop the start, not fail requests later. */

@@ -10,6 +10,7 @@ import { isAbsent } from "../sources/origin.ts";
 import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
 import { asksForChange } from "../spec/spec.ts";
 import type { Answer, Client, Job } from "./job.ts";
+import { listedToPass, type RuledJob } from "./original-rules.ts";
 import type { Outgoing } from "./outgoing.ts";
 import type { Refinements } from "./refinements.ts";
 import type { Relays } from "./relays.ts";
@@ -37,15 +38,16 @@ export class Delivery {
     this.refinements?.stop();
   }
 
-  async deliver(job: Job, client: Client): Promise<Answer> {
+  async deliver(job: RuledJob, client: Client): Promise<Answer> {
     const { path } = job.location;
     for (let attempt = 1; ; attempt++) {
       const generation = this.cache?.generation(path) ?? { path, number: 0 };
       try {
         const found = await this.find(job, client, generation);
         const answer = "kind" in found ? found : await this.answer(job, found, client, generation);
-        // A local original is a file, or small enough for the memory tier.
-        if (answer.body instanceof Blob && (answer.remote || answer.kind === "render")) {
+        // An untouched local original is a file, or small enough for the memory tier.
+        const inMemory = answer.remote || answer.kind === "render" || (job.originals.stripper && answer.key);
+        if (answer.body instanceof Blob && inMemory) {
           const name = answer.key && `${answer.key} ${generation.number} ${answer.stage}`;
           const revalidated = answer.stage && client.holds(answer);
           if (!revalidated) answer.body = this.outgoing.share(name, answer.body, client);
@@ -59,13 +61,13 @@ export class Delivery {
   }
 
   /** An original that is relayed comes as a finished answer. */
-  private find(job: Job, client: Client, generation: Generation): Promise<Original | Answer> {
+  private find(job: RuledJob, client: Client, generation: Generation): Promise<Original | Answer> {
     return firstFound(job.location, (source) => this.findRemote(source, job, client, generation));
   }
 
   private async findRemote(
     source: RemoteSource,
-    job: Job,
+    job: RuledJob,
     client: Client,
     generation: Generation,
   ): Promise<Original | Answer> {
@@ -76,24 +78,26 @@ export class Delivery {
       client.willWait();
       return this.relays.open(source, name, client);
     };
-    if (!changes && !spec.offers && !this.cache) return relay();
+    // Tags can be anywhere in a file, so stripping needs all of it.
+    const mayRelay = !changes && !job.originals.stripper;
+    if (mayRelay && !spec.offers && !this.cache) return relay();
 
-    const limit = changes ? source.maxBytes : Math.min(source.maxBytes, KEPT_ORIGINAL_BYTES);
+    const limit = mayRelay ? Math.min(source.maxBytes, KEPT_ORIGINAL_BYTES) : source.maxBytes;
     const beforeDownload = (known: boolean): void =>
       client.willWait(changes && !known ? "download for a render" : undefined);
     try {
       return await this.remotes.find({ source, name, revision, generation, limit, left: client.left, beforeDownload });
     } catch (error) {
-      const onlyTooLargeToKeep = !changes && limit < source.maxRelayBytes;
+      const onlyTooLargeToKeep = mayRelay && limit < source.maxRelayBytes;
       if (onlyTooLargeToKeep && error instanceof ProxyError && error.code === "origin_too_large") return relay();
       throw error;
     }
   }
 
-  private async answer(job: Job, original: Original, client: Client, generation: Generation): Promise<Answer> {
+  private async answer(job: RuledJob, original: Original, client: Client, generation: Generation): Promise<Answer> {
     const { spec, variant } = job;
-    const passed = passesThrough(original.type, spec);
-    if (passed) return this.asItIs(original, passed.warning, client, generation);
+    const passed = listedToPass(original.type, job) ?? passesThrough(original.type, spec);
+    if (passed) return this.asItIs(job, original, passed.warning, client, generation);
 
     const key = digest(original.id, variant);
     const { remote, modified, stale, caching } = original;
@@ -115,7 +119,7 @@ export class Delivery {
 
     try {
       const { entry, timings } = await this.renders.get({ key, original, spec, generation }, client);
-      if (entry.kind === "as-is") return await this.asItIs(original, entry.note || undefined, client, generation);
+      if (entry.kind === "as-is") return await this.asItIs(job, original, entry.note || undefined, client, generation);
       const rendered: Answer = {
         ...answer,
         type: entry.type,
@@ -134,7 +138,7 @@ export class Delivery {
       // A URL with no options promises an image, not a conversion.
       const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
       if (!unrenderable || asksForChange(spec)) throw error;
-      return this.asItIs(original, `served as it is: ${error.message}`, client, generation);
+      return this.asItIs(job, original, `served as it is: ${error.message}`, client, generation);
     }
   }
 
@@ -150,6 +154,7 @@ export class Delivery {
   }
 
   private async asItIs(
+    { originals: { stripper } }: RuledJob,
     original: Original,
     warning: string | undefined,
     client: Client,
@@ -158,8 +163,9 @@ export class Delivery {
     const { id, type, size, remote, modified, stale, caching } = original;
     const answer: Answer = { kind: "original", type, remote, etag: `"${original.etag}"`, modified, caching, warning };
     if (stale) answer.cache = "STALE";
-    if (client.holds(answer)) return answer;
     const { cache } = this;
+    if (stripper) return stripper.answer(answer, { original, cache, generation }, client);
+    if (client.holds(answer)) return answer;
     if (remote) return { ...answer, key: id, body: await original.body() };
     if (!cache || size > cache.maxItemBytes) return { ...answer, body: await original.body() };
 

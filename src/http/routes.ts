@@ -1,6 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { type AccessRules, admit, admitUrl } from "../access/policy.ts";
-import type { Job, Version } from "../delivery/job.ts";
+import type { Version } from "../delivery/job.ts";
+import type { OriginalRules, RuledJob } from "../delivery/original-rules.ts";
 import type { Variants } from "../delivery/variants.ts";
 import { notFound, ProxyError } from "../errors.ts";
 import type { Location, Mounts } from "../sources/mounts.ts";
@@ -15,7 +16,7 @@ import { accepted, readHints } from "./negotiation.ts";
 
 /** A URL that has been parsed and admitted, for one set of the request headers that bear on it. */
 export interface Route extends Pick<ImageRequest, "expires" | "disposition"> {
-  job: Job;
+  job: RuledJob;
   vary: string;
   warnings: string[];
   recent?: Recent;
@@ -40,6 +41,7 @@ export interface RouteParts {
   web: { signed: Source; listed: Source };
   backdrop?: Source;
   variants: Variants;
+  originals: OriginalRules;
   preferredFormats?: OutputFormat[];
   kernel: Kernel;
 }
@@ -72,7 +74,7 @@ export class Routes {
   }
 
   private resolve(parsed: ImageRequest, host: string, accept: string): Route {
-    const { access, preferredFormats, variants, kernel } = this.parts;
+    const { access, preferredFormats, variants, originals, kernel } = this.parts;
     const admitted = admit(parsed, access);
     const location = this.locate(parsed, host);
 
@@ -88,7 +90,7 @@ export class Routes {
     });
     const revision = parsed.revision ?? "";
     return {
-      job: { location, spec, revision, variant: variants.of(spec, revision) },
+      job: { location, spec, revision, variant: variants.of(spec, revision), originals },
       vary: [negotiates && "Accept", "Sec-CH-DPR", parsed.usesWidthHint && "Sec-CH-Width"].filter(Boolean).join(", "),
       warnings: parsed.warnings ?? [],
       expires: parsed.expires,
