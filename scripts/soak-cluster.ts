@@ -5,6 +5,7 @@ import { freePort } from "../test/support/origin.ts";
 
 const ADMIN_TOKEN = "soak";
 const TIMEOUT_MS = 60_000;
+const EVICTING = ["--maxmemory", "256mb", "--maxmemory-policy", "volatile-lru"];
 
 async function until(what: string, holds: () => Promise<boolean> | boolean): Promise<void> {
   const giveUpAt = performance.now() + TIMEOUT_MS;
@@ -47,9 +48,20 @@ export class Cluster {
   readonly replicas: Service[];
   readonly nginx: Service;
 
-  constructor(binary: string, folder: string, root: string, originUrl: string) {
+  constructor(binary: string, folder: string, sourcesEnv: Record<string, string>) {
     this.redis = new Service((port) => ({
-      cmd: [installed("redis-server"), "--bind", "127.0.0.1", "--port", `${port}`, "--save", "", "--dir", folder],
+      cmd: [
+        installed("redis-server"),
+        "--bind",
+        "127.0.0.1",
+        "--port",
+        `${port}`,
+        "--save",
+        "",
+        "--dir",
+        folder,
+        ...EVICTING,
+      ],
     }));
     this.replicas = [0, 1, 2].map(
       (index) =>
@@ -57,8 +69,8 @@ export class Cluster {
           cmd: [binary],
           env: {
             IMAGE_PROXY_BIND_ADDRESS: `127.0.0.1:${port}`,
-            IMAGE_PROXY_ROOT_PATH: root,
-            IMAGE_PROXY_FALLBACK_IMAGE_URL: originUrl,
+            ...sourcesEnv,
+            IMAGE_PROXY_RENDER_MEMORY: "300MB",
             IMAGE_PROXY_SHARED_CACHE_URL: `redis://127.0.0.1:${this.redis.port}`,
             // Small enough that both tiers keep evicting.
             IMAGE_PROXY_CACHE_MEMORY_SIZE: "300KB",

@@ -4,6 +4,8 @@ import sharp from "sharp";
 const HANG_MS = 30_000;
 const FORMATS = ["jpeg", "png", "webp", "avif"];
 const WIDTHS = [16, 24, 32, 48];
+const HEAVY_WIDTH = 2400;
+const HEAVY_BLUR = 60;
 const COLOUR_TOLERANCE = 14;
 const VERSIONS = 2;
 const MOST_PROBLEMS = 100;
@@ -41,6 +43,8 @@ interface Probe {
   target: string;
   init?: RequestInit;
   status: number;
+  /** The client leaves after this long. */
+  patienceMs?: number;
   isRight?(reply: Reply, version: Subject["versions"][number]): boolean | Promise<boolean>;
 }
 
@@ -50,6 +54,8 @@ export class Traffic {
   readonly problems = { wrong: [] as string[], hung: [] as string[], failed: [] as string[] };
   /** Answers that a killed replica cut off. Each is asked for again. */
   broken = 0;
+  /** The bucket failed three times in a row, which is a clean 502. */
+  bucketOutages = 0;
   sent = 0;
   slowestMs = 0;
   private seed = 1;
@@ -58,6 +64,7 @@ export class Traffic {
   constructor(
     private readonly url: string,
     private readonly subjects: Subject[],
+    private readonly large: { folder: string; file: Buffer },
   ) {}
 
   /** So much has gone wrong that going on would only take long. */
@@ -68,8 +75,14 @@ export class Traffic {
   async sendOne(): Promise<void> {
     const subject = this.pick(this.subjects);
     const { oldest } = subject;
-    const { kind, target, init, status, isRight } = this.probeFor(subject, this.sent++);
+    const { kind, target, init, status, patienceMs, isRight } = this.probeFor(subject, this.sent++);
     count(this.kinds, kind);
+    if (patienceMs) {
+      await fetch(this.url + target, { signal: AbortSignal.timeout(patienceMs) })
+        .then((response) => response.arrayBuffer())
+        .catch(() => {});
+      return;
+    }
     const startedAt = performance.now();
     try {
       const reply = await this.ask(target, init).catch((error: Error) => {
@@ -78,6 +91,7 @@ export class Traffic {
         return this.ask(target, init);
       });
       this.slowestMs = Math.max(this.slowestMs, performance.now() - startedAt);
+      if (reply.status === 502 && status !== 502 && target.startsWith("/bucket/")) return void this.bucketOutages++;
       if (reply.status !== status) throw new Error(`status ${reply.status}, not ${status}`);
       const state = reply.headers.get("X-Image-Proxy-Cache");
       if (state) count(this.cacheStates, state);
@@ -93,6 +107,17 @@ export class Traffic {
   private probeFor({ name }: Subject, number: number): Probe {
     const roll = this.random() * 100;
     const path = `/${name}`;
+    const heavy = `&enlarge&blur=${HEAVY_BLUR}&v=${number}`;
+    if (roll < 0.05) return this.render("heavy render", path, heavy, HEAVY_WIDTH);
+    if (roll < 0.1) return { ...this.render("heavy and left", path, heavy, HEAVY_WIDTH), patienceMs: 40 };
+    if (roll < 0.3) {
+      const isRight: Probe["isRight"] = ({ body }) => body.includes("RENDER_MEMORY");
+      return { kind: "422", target: `${path}?w=8000&h=8000&fit=contain&format=avif`, status: 422, isRight };
+    }
+    if (roll < 0.33) {
+      const isRight: Probe["isRight"] = ({ body }) => body.equals(this.large.file);
+      return { kind: "large original", target: `${this.large.folder}${number % 4}.png`, status: 200, isRight };
+    }
     if (roll < 70) return this.render("render", path, "");
     if (roll < 73) return this.render("cold render", path, `&v=${number}`);
     if (roll < 86)
@@ -104,12 +129,12 @@ export class Traffic {
     if (roll < 92) return { kind: "HEAD", target: `${path}?size=16`, init: { method: "HEAD" }, status: 200 };
     if (roll < 95) return { kind: "304", target: path, init: { headers: { "If-None-Match": "*" } }, status: 304 };
     if (roll < 97) return { kind: "404", target: `/missing-${number % 50}.png?size=16`, status: 404 };
-    if (roll < 99) return { kind: "400", target: `${path}?w=wide`, status: 400 };
+    if (roll < 99.8) return { kind: "400", target: `${path}?w=wide`, status: 400 };
     return { kind: "502", target: "/failing.png?size=16", status: 502 };
   }
 
-  private render(kind: string, path: string, more: string): Probe {
-    const [format, width] = [this.pick(FORMATS), this.pick(WIDTHS)];
+  private render(kind: string, path: string, more: string, width = this.pick(WIDTHS)): Probe {
+    const format = this.pick(FORMATS);
     const isRight: Probe["isRight"] = async ({ body, headers }, version) => {
       const { shape, colour } = await this.decode(body);
       return (

@@ -1,15 +1,19 @@
 // `npm run soak -- [--requests N] [--binary FILE]`: checks every answer of three replicas behind nginx, while
-// replicas and Redis are killed and restarted, and pictures are replaced and purged.
-import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
+// replicas and Redis are killed and restarted, pictures are replaced and purged, readers stall and sources misbehave.
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
+import { cleanUp } from "../test/support/cleanup.ts";
 import { Cluster, type Service } from "./soak-cluster.ts";
-import { makeSubject, type Subject, Traffic } from "./soak-traffic.ts";
+import { startSources } from "./soak-sources.ts";
+import { type Subject, Traffic } from "./soak-traffic.ts";
+import { stallReaders, watchMemory } from "./soak-watch.ts";
 
 const CLIENTS = 16;
 const ROUNDS = 3;
 const LONGEST_RUN_MS = 20 * 60_000;
+const MS_MORE_FOR_EACH_REQUEST = 5;
 
 interface Fault {
   name: string;
@@ -34,21 +38,6 @@ function faultsOf({ redis }: Cluster): Fault[] {
   ];
 }
 
-function fileOf({ versions, current }: Subject): Buffer<ArrayBuffer> {
-  return versions[current]?.file as Buffer<ArrayBuffer>;
-}
-
-function writeLocal(root: string, subject: Subject): void {
-  writeFileSync(join(root, ".next"), fileOf(subject));
-  renameSync(join(root, ".next"), join(root, subject.name));
-}
-
-function startOrigin(subjects: Subject[]): Bun.Server<undefined> {
-  const routes = Object.fromEntries(subjects.map((each) => [`/${each.name}`, () => new Response(fileOf(each))]));
-  const fetch = ({ url }: Request): Response => new Response("", { status: url.endsWith("/failing.png") ? 500 : 404 });
-  return Bun.serve({ hostname: "127.0.0.1", port: 0, routes, fetch });
-}
-
 function report(traffic: Traffic, seconds: number): boolean {
   const listed = (counts: Map<string, number>): string =>
     [...counts]
@@ -66,18 +55,16 @@ function report(traffic: Traffic, seconds: number): boolean {
 }
 
 async function soak(folder: string, binary: string, requests: number): Promise<boolean> {
-  const subjects = await Promise.all(
-    Array.from({ length: 36 }, (_, index) => makeSubject(`${index < 18 ? "local" : "remote"}-${index}.png`, index)),
-  );
-  const [local, remote] = [subjects.slice(0, 18), subjects.slice(18)];
-  const root = join(folder, "images");
-  mkdirSync(root);
-  for (const subject of local) writeLocal(root, subject);
-  const cluster = new Cluster(binary, folder, root, startOrigin(remote).url.href);
+  const sources = await startSources(folder);
+  const { local, remote } = sources.subjects;
+  const cluster = new Cluster(binary, folder, sources.env);
   process.prependListener("exit", () => void cluster.stop());
   await cluster.start();
 
-  const traffic = new Traffic(cluster.nginx.url, subjects);
+  const traffic = new Traffic(cluster.nginx.url, Object.values(sources.subjects).flat(), sources.large);
+  const stalled = stallReaders(cluster.replicas, sources.large.folder);
+  // No fault strikes the last replica, so that a leak would show.
+  const memory = watchMemory(cluster.replicas[2]?.child?.pid ?? 0);
   const startedAt = performance.now();
   const faults = Array.from({ length: ROUNDS }, () => faultsOf(cluster)).flat();
   // Each fault gets its share of the requests: before it, while it lasts, and while the cluster recovers.
@@ -93,7 +80,7 @@ async function soak(folder: string, binary: string, requests: number): Promise<b
 
   for (const [index, { name, begin, end }] of faults.entries()) {
     if (traffic.hopeless) break;
-    const [victim, survivor] = [0, 1].map((step) => cluster.replicas[(index + step) % 3]) as [Service, Service];
+    const [victim, survivor] = [cluster.replicas[(index >> 1) % 2], cluster.replicas[2]] as [Service, Service];
     const changed = [local[index], remote[index]] as [Subject, Subject];
     const strike = async (): Promise<void> => {
       while (traffic.sent < (3 * index + 1) * share && !traffic.hopeless) {
@@ -102,15 +89,23 @@ async function soak(folder: string, binary: string, requests: number): Promise<b
       console.log(`${String(traffic.sent).padStart(6)}  ${name}`);
       await begin(victim);
       for (const subject of changed) subject.current++;
-      writeLocal(root, changed[0]);
+      sources.writeLocal(changed[0]);
       await cluster.purge(survivor, changed[1].name);
     };
     await Promise.all([send((3 * index + 2) * share), strike()]);
     await Promise.all([send((3 * index + 3) * share), end(victim).then(() => cluster.settled())]);
     for (const subject of changed) subject.oldest = subject.current;
   }
+  const [readers, { megabytes, peakMegabytes, grows }] = [stalled.stop(), memory.stop()];
   await cluster.stop();
-  return report(traffic, (performance.now() - startedAt) / 1000);
+  const right = report(traffic, (performance.now() - startedAt) / 1000);
+  console.log(
+    `Stalled readers: ${readers}. Bucket faults: ${sources.bucketFaults()}, of which ${traffic.bucketOutages} reached a client as 502`,
+  );
+  console.log(
+    `One replica's MB in each tenth: ${megabytes.join(", ")}; peak ${peakMegabytes}${grows ? ". It grows" : ""}`,
+  );
+  return right && !grows;
 }
 
 function built(folder: string): string {
@@ -130,9 +125,10 @@ const { values } = parseArgs({
 });
 if (!/^[1-9]\d*$/.test(values.requests)) giveUp("--requests: expected a whole number");
 const folder = mkdtempSync(join(tmpdir(), "image-proxy-soak-"));
+process.on("exit", () => void cleanUp());
 process.on("exit", () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => giveUp(`Stopped by ${signal}`));
-setTimeout(giveUp, LONGEST_RUN_MS, "The soak run took too long");
+setTimeout(giveUp, LONGEST_RUN_MS + MS_MORE_FOR_EACH_REQUEST * Number(values.requests), "The soak run took too long");
 const passed = await Promise.try(() =>
   soak(folder, values.binary ? resolve(values.binary) : built(folder), Number(values.requests)),
 ).catch((error: Error) => console.error(error.message));

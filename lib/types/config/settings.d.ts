@@ -24,6 +24,7 @@ export type SettingName =
     | "JXL_QUALITY"
     | "JXL_SPEED"
     | "JXL_LOSSLESS"
+    | "PASSTHROUGH_TYPES"
     | "STRIP_ORIGINALS"
     | "ENABLE_EXIF"
     | "ENABLE_CACHE"

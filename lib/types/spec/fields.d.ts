@@ -62,6 +62,11 @@ export interface DerivedFields extends Placement {
     /** Pad after the effects, so that they leave the padding alone. */
     padLast?: boolean;
     background?: Colour;
+    /**
+     * A result with more pixels in a frame than this, and than its source, is scaled down. It is the server's rule and
+     * not the URL's wish, so it is no change and is in no cache key.
+     */
+    mostPixels?: number;
     /** A blur whose sigma is this share of the result's diagonal. */
     relativeBlur?: number;
     sharpen?: number;

@@ -2,6 +2,7 @@ export declare const OUTPUT_FORMATS: readonly ["jpeg", "png", "webp", "avif", "j
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 export type ImageType = OutputFormat | "svg" | "bmp" | "heic" | "ico";
 export type BodyType = ImageType | "json";
+export declare const IMAGE_TYPES: ImageType[];
 export declare function mediaTypeOf(type: BodyType): string;
 export declare function extensionOf(type: BodyType): string;
 export declare function typeOfExtension(extension: string): ImageType | undefined;

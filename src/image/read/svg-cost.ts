@@ -2,7 +2,9 @@ import type { Size } from "../../spec/shapes.ts";
 import { type Cost, costAt, FREE, MEGABYTE, memory, together } from "../cost/cost.ts";
 import { metadataOf } from "./libvips.ts";
 
-const BYTES_FOR_EACH_TAG = 2500;
+const BYTES_FOR_EACH_TAG = 3200;
+/** Of a path that is stroked. */
+const BYTES_FOR_EACH_NUMBER = 220;
 /** libvips has librsvg draw squares of this side, and keeps two rows of them. */
 const TILE_SIDE = 2000;
 const GROUP_TAGS = /<(\/?)(?:g|svg|a|mask|pattern|symbol)(?=[\s>/])[^<>]*?(\/?)>/g;
@@ -24,8 +26,16 @@ export async function costOfDrawing(file: Buffer, size: Size): Promise<Cost> {
   return together(
     memory(4 * (tile.width * tile.height * surfaces + size.width * Math.min(size.height, 2 * TILE_SIDE))),
     costAt({ bytesPerPixel: 4, msPerMegapixel: 40 + 150 * stages }, size),
+    costOfPaths(markup.replace(EMBEDDED_PICTURES, "")),
     await costOfEmbedded(markup),
   );
+}
+
+function costOfPaths(markup: string): Cost {
+  const number = /\d*\.?\d+/g;
+  let numbers = 0;
+  while (number.test(markup)) numbers++;
+  return { bytes: BYTES_FOR_EACH_NUMBER * numbers, ms: numbers / 100 };
 }
 
 function deepestGroup(markup: string): number {
