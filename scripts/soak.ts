@@ -12,6 +12,8 @@ import { stallReaders, watchMemory } from "./soak-watch.ts";
 
 const CLIENTS = 16;
 const ROUNDS = 3;
+/** Retries should hide all but one in a hundred of the bucket's faults. */
+const MOST_FAULTS_SEEN = 0.05;
 const LONGEST_RUN_MS = 20 * 60_000;
 const MS_MORE_FOR_EACH_REQUEST = 5;
 
@@ -105,7 +107,7 @@ async function soak(folder: string, binary: string, requests: number): Promise<b
   console.log(
     `One replica's MB in each tenth: ${megabytes.join(", ")}; peak ${peakMegabytes}${grows ? ". It grows" : ""}`,
   );
-  return right && !grows;
+  return right && !grows && traffic.bucketOutages <= Math.ceil(sources.bucketFaults() * MOST_FAULTS_SEEN);
 }
 
 function built(folder: string): string {
@@ -115,21 +117,22 @@ function built(folder: string): string {
   return binary;
 }
 
-function giveUp(cause: string): never {
+async function giveUp(cause: string): Promise<never> {
   console.error(cause);
+  await cleanUp();
   process.exit(1);
 }
 
 const { values } = parseArgs({
   options: { requests: { type: "string", default: "50000" }, binary: { type: "string" } },
 });
-if (!/^[1-9]\d*$/.test(values.requests)) giveUp("--requests: expected a whole number");
+if (!/^[1-9]\d*$/.test(values.requests)) await giveUp("--requests: expected a whole number");
 const folder = mkdtempSync(join(tmpdir(), "image-proxy-soak-"));
-process.on("exit", () => void cleanUp());
 process.on("exit", () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
 for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => giveUp(`Stopped by ${signal}`));
 setTimeout(giveUp, LONGEST_RUN_MS + MS_MORE_FOR_EACH_REQUEST * Number(values.requests), "The soak run took too long");
 const passed = await Promise.try(() =>
   soak(folder, values.binary ? resolve(values.binary) : built(folder), Number(values.requests)),
 ).catch((error: Error) => console.error(error.message));
+await cleanUp();
 process.exit(passed ? 0 : 1);

@@ -19,7 +19,7 @@ const red = await pngOf(RED);
 const ROOT_PATH = tempFolder({ "a.png": red, "noise.png": await noise(12_000_000) });
 /** Minutes of work for a codec Worker. */
 const ENDLESS = "/noise.png?format=jxl";
-const ONE_SLOT = { ROOT_PATH, CONCURRENCY: 1, JXL_SPEED: 9, ENABLE_CACHE: true };
+const ONE_SLOT = { ROOT_PATH, CONCURRENCY: 1, JXL_SPEED: 9, RENDER_MEMORY: "8GB", ENABLE_CACHE: true };
 
 /** A request whose client can leave. */
 function leaver(proxy, path) {
@@ -28,9 +28,14 @@ function leaver(proxy, path) {
   return () => controller.abort();
 }
 
+/** Until it has read its header, a render would still give way. */
+function untilEndlessRuns(proxy) {
+  return expect.poll(() => proxy.metric("image_render_memory_bytes")).toBeGreaterThan(1e9);
+}
+
 async function takeTheSlot(proxy) {
   leaver(proxy, ENDLESS);
-  await untilMetric(proxy, "image_renders_in_flight", 1);
+  await untilEndlessRuns(proxy);
 }
 
 // Bun's own limit is about 10 s. CI has the time to wait for Traefik's.
@@ -117,7 +122,7 @@ test("past 128 downloads and QUEUE_SIZE more, the answer is 503", async () => {
 test("a render past its deadline gives 504, frees its slot, and its Worker stops computing", async () => {
   const proxy = await startProxy({ ...ONE_SLOT, RENDER_TIMEOUT: "3s" });
   const endless = proxy.get(ENDLESS);
-  await untilMetric(proxy, "image_renders_in_flight", 1);
+  await untilEndlessRuns(proxy);
   const leave = leaver(proxy, "/a.png?size=30");
   await untilMetric(proxy, "image_requests_in_flight", 2);
   const queued = proxy.get("/a.png?size=30");

@@ -8,6 +8,8 @@ import { costOfDecoding, decodeFile, metadataOf, stillHeader } from "./libvips.t
 import type { Reader } from "./reader.ts";
 
 const YCBCR = 6;
+const IN_PLANES = 2;
+const MOST_ROWS_AT_ONCE = 128;
 const JPEG_COMPRESSIONS: unknown[] = [6, 7];
 
 /** It strips nothing, as a TIFF can hold a location in too many ways. */
@@ -19,7 +21,7 @@ export const tiffReader: Reader = {
     const header = stillHeader("tiff", metadata, await embeddedColour(metadata, tools.profiles));
     // Floating-point samples are twice as wide as the deepest of other formats.
     const widening = metadata.depth === "float" ? 2 : 1;
-    const blocks = memory(pixelsInBlocks(file, metadata) * loadedBytesOf(header));
+    const blocks = memory(bytesInBlocks(file, metadata, loadedBytesOf(header)));
     return {
       header,
       decode: (request) => decodeFile(file, { header, request, tools }),
@@ -34,12 +36,16 @@ export const tiffReader: Reader = {
   },
 };
 
-/** A strip or a tile is decoded whole, and may be larger than the picture. libvips keeps two rows of tiles. */
-function pixelsInBlocks(file: Buffer, { width, height }: Metadata): number {
-  const { TileWidth, TileLength, RowsPerStrip } = exifTags(file).image ?? {};
+/** A tile is decoded whole, and may be larger than the picture. libvips keeps two rows of them. */
+function bytesInBlocks(file: Buffer, { width, height }: Metadata, bytesPerPixel: number): number {
+  const { TileWidth, TileLength, RowsPerStrip, PlanarConfiguration, Compression } = exifTags(file).image ?? {};
   const [across, down] = [Number(TileWidth), Number(TileLength)];
-  if (across > 0 && down > 0) return 2 * (width + across) * down;
-  return 2 * width * Math.min(Number(RowsPerStrip) || height, height);
+  if (across > 0 && down > 0) return 2 * (width + across) * down * bytesPerPixel;
+  const rows = Math.min(Number(RowsPerStrip) || height, height);
+  // A long strip is read row by row from a copy of its coded bytes, if it is plainly laid out.
+  const plain =
+    Compression !== undefined && !JPEG_COMPRESSIONS.includes(Compression) && PlanarConfiguration !== IN_PLANES;
+  return (file.length * rows) / height + 2 * width * (plain ? Math.min(rows, MOST_ROWS_AT_ONCE) : rows) * bytesPerPixel;
 }
 
 /** Refuses the samples that libvips hands over as they are. */
