@@ -1,11 +1,14 @@
 import { RateLimit } from "./access/rate-limit.ts";
 import { buildCache } from "./assembly/cache.ts";
 import { buildDelivery, renderSettingsOf } from "./assembly/delivery.ts";
+import { placeholderSource } from "./assembly/placeholder.ts";
 import { buildRoutes } from "./assembly/routes.ts";
 import type { Config, Settings } from "./config/config.ts";
+import { Variants } from "./delivery/variants.ts";
 import { Cors } from "./http/cors.ts";
 import { ImageHandler, type ImageRules } from "./http/images.ts";
 import { adminRoutes, type Handler, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";
+import { Placeholder } from "./http/placeholder.ts";
 import { RequestRecorder } from "./http/recorder.ts";
 import { STAGE_HEADER } from "./http/responses.ts";
 import type { Routes } from "./http/routes.ts";
@@ -40,6 +43,7 @@ export async function createApp(config: Config): Promise<App> {
   const rendering = renderSettingsOf(config);
 
   const routes = await buildRoutes(config, rendering, root, metrics, log);
+  const standIn = settings.PLACEHOLDER_IMAGE ? await placeholderSource(settings.PLACEHOLDER_IMAGE) : undefined;
   const cache = await buildCache(config, metrics, log);
   const renderer = new Renderer(rendering, (outcome, cause) => {
     metrics.kernelTasks.inc({ outcome });
@@ -50,7 +54,8 @@ export async function createApp(config: Config): Promise<App> {
     .filter(({ name }) => name === "imgproxy")
     .map(({ path }) => path && `/${path}`);
   const recorder = new RequestRecorder(metrics.requests, log, signedMounts);
-  const images = new ImageHandler(routes, delivery, cache, imageRulesOf(settings), recorder, log);
+  const placeholder = standIn && new Placeholder(standIn, new Variants(rendering), delivery);
+  const images = new ImageHandler(routes, delivery, cache, { ...imageRulesOf(settings), placeholder }, recorder, log);
   metrics.gauge("image_requests_in_flight", "Image requests that are being worked on", () => images.inFlight);
 
   let draining = false;

@@ -11,6 +11,7 @@ export const ERROR_STATUS = {
   not_found: 404,
   method_not_allowed: 405,
   gone: 410,
+  precondition_failed: 412,
   not_an_image: 415,
   unsupported_format: 415,
   range_not_satisfiable: 416,

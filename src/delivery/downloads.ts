@@ -6,6 +6,7 @@ import type { ImageType } from "../spec/formats.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import type { ByteBudget } from "./budget.ts";
 import { OriginBody } from "./origin-body.ts";
+import { type CachingHeaders, readCachingHeaders } from "./origin-caching.ts";
 import { etagFromOrigin, timedFetch } from "./origin-exchange.ts";
 import { Slots } from "./slots.ts";
 
@@ -19,6 +20,8 @@ export interface RemoteRecord {
   validators: Validators;
   /** When the origin last confirmed it, in milliseconds since 1970. */
   checkedAt: number;
+  /** Older records have none. */
+  caching?: CachingHeaders;
 }
 
 export interface Download {
@@ -51,8 +54,11 @@ export class Downloads {
   ): Promise<Download> {
     const release = await this.slots.take(abandoned);
     return timedFetch(this.timeoutMs, this.metrics, async (signal): Promise<Download> => {
+      const askedAt = Date.now();
       const { response, member } = await source.open(name, { signal, validators: known?.validators });
-      if (response.status === 304 && known) return { record: { ...known, checkedAt: Date.now() } };
+      const confirmed = response.status === 304 ? known : undefined;
+      const caching = readCachingHeaders(response.headers, askedAt, confirmed?.caching);
+      if (confirmed) return { record: { ...confirmed, checkedAt: Date.now(), caching } };
 
       const bytes = await this.readAll(new OriginBody(response, limit));
       const type = detectType(bytes);
@@ -65,7 +71,7 @@ export class Downloads {
         lastModified: headers.get("Last-Modified") ?? undefined,
       };
       const etag = etagFromOrigin(headers) ?? version;
-      return { record: { version, type, size: bytes.length, etag, validators, checkedAt: Date.now() }, bytes };
+      return { record: { version, type, size: bytes.length, etag, validators, checkedAt: Date.now(), caching }, bytes };
     }).finally(release);
   }
 

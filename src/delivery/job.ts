@@ -27,6 +27,8 @@ export interface Client {
   readonly finished: boolean;
   /** Whether the client already holds this version. */
   holds(version: Version): boolean;
+  /** Whether the client wants an answer only if the image is of some other version. */
+  refuses(version: Version): boolean;
   /** The Range header, if it applies to this version. */
   rangeOf(version: Version): string | undefined;
   /** Called before slow work is done for this client. With a purpose, it throws if the client has had its share. */
@@ -46,7 +48,7 @@ export interface Answer extends Version {
   kind: "original" | "render";
   type: BodyType;
   remote: boolean;
-  /** None when the client holds this version, or for the HEAD of a relayed original. */
+  /** None when the client holds this version, or for a relayed original that it does not want. */
   body?: Blob | ReadableStream<Uint8Array>;
   /** The length of a body that is not a Blob, where known. */
   size?: number;

@@ -9,6 +9,7 @@ import type { Metrics } from "../telemetry/metrics.ts";
 import { withTimeout } from "../timeout.ts";
 import type { Answer, Client } from "./job.ts";
 import { OriginBody } from "./origin-body.ts";
+import { cachingOf, readCachingHeaders } from "./origin-caching.ts";
 import { etagFromOrigin, originTimeout, timedFetch, timeOf } from "./origin-exchange.ts";
 import { Slots } from "./slots.ts";
 
@@ -65,6 +66,7 @@ export class Relays {
     signal: AbortSignal,
     release: () => void,
   ): Promise<Answer> {
+    const askedAt = Date.now();
     const { response } = await source.open(name, { signal });
     const started = await start(new OriginBody(response, source.maxRelayBytes));
     const { body, head, upcoming } = started;
@@ -76,9 +78,11 @@ export class Relays {
     const modified = timeOf(response.headers.get("Last-Modified"));
     const strong = etagFromOrigin(response.headers) ?? (upcoming ? undefined : digest(head));
     const weak = modified ? `W/"${digest(`${modified} ${body.length}`, head.subarray(0, HEAD_BYTES))}"` : undefined;
-    const answer: Answer = { kind: "original", type, remote: true, etag: strong ? `"${strong}"` : weak, modified };
+    const etag = strong ? `"${strong}"` : weak;
+    const caching = cachingOf(source, readCachingHeaders(response.headers, askedAt));
+    const answer: Answer = { kind: "original", type, remote: true, etag, modified, caching };
     if (!upcoming) return { ...answer, body: blobOf(head) };
-    if (client.holds(answer) || !client.wantsBody) {
+    if (client.refuses(answer) || client.holds(answer) || !client.wantsBody) {
       body.cancel();
       return { ...answer, size: body.length };
     }

@@ -10,6 +10,7 @@ import { type Original, type RemoteSource, SourceChanged } from "../sources/sour
 import type { Log } from "../telemetry/log.ts";
 import type { Download, Downloads, RemoteRecord } from "./downloads.ts";
 import { Flights } from "./flights.ts";
+import { cachingOf } from "./origin-caching.ts";
 import { timeOf } from "./origin-exchange.ts";
 
 /** One remote image as one request asks for it. */
@@ -48,10 +49,12 @@ export class RemoteOriginals {
     const key = recordKey(lookup);
     const note = (await this.cache?.get(key, lookup.generation))?.note ?? this.cache?.peek(key)?.note;
     const known = note ? (JSON.parse(note) as RemoteRecord) : undefined;
-    if (known) {
-      const overdue = Date.now() - known.checkedAt - lookup.source.ttlMs;
+    const caching = cachingOf(lookup.source, known?.caching);
+    // A copy that may not be kept dates from when its origin's Cache-Control was ignored.
+    if (known && !caching?.noStore) {
+      const overdue = Date.now() - (caching?.freshUntil ?? known.checkedAt + lookup.source.ttlMs);
       if (overdue < 0) return this.original(lookup, { record: known });
-      if (overdue < this.staleIfErrorMs) {
+      if (overdue < this.staleIfErrorMs && !caching?.mustRevalidate) {
         this.revalidate(key, lookup, known);
         return { ...this.original(lookup, { record: known }), stale: true };
       }
@@ -80,8 +83,13 @@ export class RemoteOriginals {
     return this.flights.join(flight, lookup.left, async (abandoned) => {
       try {
         const download = this.withOneCopy(await this.downloads.fetch(source, name, limit, known, abandoned));
-        this.keep(lookup, download);
-        return download;
+        if (mayBeKept(source, download.record)) {
+          this.keep(lookup, download);
+          return download;
+        }
+        // Only a purge reaches the results, the pixels and the other replicas.
+        if (known || this.cache?.peek(recordKey(lookup))?.note) void this.cache?.purge({ path: generation.path });
+        return download.bytes ? download : await this.downloads.fetch(source, name, limit, undefined, abandoned);
       } catch (error) {
         const outgrown = error instanceof ProxyError && error.code === "origin_too_large" && limit < source.maxBytes;
         if (this.cache && (isAbsent(error) || outgrown)) this.refusals.set(flight, error);
@@ -125,7 +133,8 @@ export class RemoteOriginals {
       if (bytes) return blobOf(bytes);
       // The record outlived the bytes.
       const again = await this.download(forNoClient(lookup));
-      if (again.record.version !== record.version || !again.bytes) throw new SourceChanged();
+      const same = again.record.version === record.version && mayBeKept(lookup.source, again.record);
+      if (!same || !again.bytes) throw new SourceChanged();
       return blobOf(again.bytes);
     };
     return {
@@ -135,10 +144,15 @@ export class RemoteOriginals {
       etag: record.etag,
       modified: timeOf(record.validators.lastModified),
       remote: true,
+      caching: cachingOf(lookup.source, record.caching),
       body,
       read: async () => bytes ?? Buffer.from(await (await body()).arrayBuffer()),
     };
   }
+}
+
+function mayBeKept(source: RemoteSource, { caching }: RemoteRecord): boolean {
+  return !cachingOf(source, caching)?.noStore;
 }
 
 function forNoClient(lookup: RemoteLookup): RemoteLookup {

@@ -1,7 +1,7 @@
 import { clientOf, type Network } from "../access/client-address.ts";
 import type { RateLimit } from "../access/rate-limit.ts";
 import type { Client, Purpose, Version } from "../delivery/job.ts";
-import { holdsVersion, rangeFor } from "./conditional.ts";
+import { holdsVersion, rangeFor, refusesVersion } from "./conditional.ts";
 
 /** The part of Bun's server that handlers use. */
 export type Listener = Pick<Bun.Server<unknown>, "requestIP" | "timeout">;
@@ -17,6 +17,7 @@ export const IDLE_SECONDS = 120;
 export class HttpClient implements Client {
   private waiting = false;
   private charged = false;
+  private conditional = true;
 
   constructor(
     private readonly request: Request,
@@ -38,7 +39,16 @@ export class HttpClient implements Client {
   }
 
   holds(version: Version): boolean {
-    return holdsVersion(this.request.headers, version);
+    return this.conditional && holdsVersion(this.request.headers, version);
+  }
+
+  refuses(version: Version): boolean {
+    return refusesVersion(this.request.headers, version);
+  }
+
+  /** For a body that is not the image which the client's validators speak of. */
+  forgetValidators(): void {
+    this.conditional = false;
   }
 
   rangeOf(version: Version): string | undefined {

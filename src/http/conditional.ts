@@ -1,5 +1,21 @@
 import type { Version } from "../delivery/job.ts";
 import { ProxyError } from "../errors.ts";
+import { parseHttpDate } from "../http-date.ts";
+
+export function hasPreconditions(headers: Headers): boolean {
+  return headers.has("if-match") || headers.has("if-unmodified-since");
+}
+
+/** Whether If-Match or If-Unmodified-Since rules this version out (RFC 9110, 13.1.1 and 13.1.4). */
+export function refusesVersion(headers: Headers, { etag, modified }: Version): boolean {
+  const tags = headers.get("if-match");
+  if (tags !== null) {
+    const named = !etag?.startsWith("W/") && tags.split(",").some((tag) => tag.trim() === etag);
+    return tags !== "*" && !named;
+  }
+  const since = parseHttpDate(headers.get("if-unmodified-since"));
+  return since !== undefined && modified !== undefined && wholeSeconds(modified) > since;
+}
 
 /** Whether the request's validators match this version (RFC 9110, 13.1.2 and 13.1.3). */
 export function holdsVersion(headers: Headers, { etag, modified }: Version): boolean {

@@ -6,8 +6,9 @@ import { ProxyError, serverFailed } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Series } from "../telemetry/requests.ts";
 import { type ClientRules, HttpClient, type Listener } from "./client.ts";
-import { holdsVersion } from "./conditional.ts";
+import { hasPreconditions, holdsVersion } from "./conditional.ts";
 import type { Cors } from "./cors.ts";
+import type { Picture, Placeholder } from "./placeholder.ts";
 import type { RequestRecorder } from "./recorder.ts";
 import { errorResponse, type HeaderRules, imageHeaders, imageResponse, notModified } from "./responses.ts";
 import type { Route, Routes } from "./routes.ts";
@@ -16,6 +17,7 @@ export interface ImageRules extends HeaderRules, ClientRules {
   cors?: Cors;
   /** Lower case. */
   blockedUserAgents?: string[];
+  placeholder?: Placeholder;
 }
 
 /** How long an answer is repeated without a look at its source. A replaced file must show within a second. */
@@ -86,6 +88,7 @@ export class ImageHandler {
   /** The hit path: synchronous, with its headers already built. */
   private repeat(request: Request, target: string, { recent }: Route, startedAt: number): Response | undefined {
     if (!recent || startedAt > recent.until || (recent.takesRanges && request.headers.has("range"))) return undefined;
+    if (hasPreconditions(request.headers)) return undefined;
     const entry = this.cache?.peek(recent.key);
     if (!entry || isRefined(entry) !== recent.refined) return undefined;
     const { body } = entry;
@@ -104,6 +107,8 @@ export class ImageHandler {
     const client = new HttpClient(request, listener, this.rules);
     try {
       const answer = await this.delivery.deliver(route.job, client);
+      if (client.refuses(answer))
+        throw new ProxyError("precondition_failed", "The image is not the version that the request names");
       const headers = imageHeaders(answer, route, this.rules);
       const [response, bytes] = imageResponse(request, answer, headers, client.holds(answer));
       const series = this.recorder.seriesOfAnswer(answer, route);
@@ -112,16 +117,23 @@ export class ImageHandler {
       return response;
     } catch (error) {
       route.recent = undefined;
-      return this.fail(error, request, target, startedAt, route);
+      return this.fail(error, request, target, startedAt, route, await this.pictureFor(error, route, client));
     } finally {
       client.doneWaiting();
     }
   }
 
+  private pictureFor(error: unknown, route: Route, client: HttpClient): Promise<Picture | undefined> | undefined {
+    const { placeholder } = this.rules;
+    if (!(error instanceof ProxyError) || !placeholder?.standsInFor(error, route)) return undefined;
+    client.forgetValidators();
+    return placeholder.respond(error, route, client);
+  }
+
   private remember(route: Route, answer: Answer, headers: Headers, series: Series, startedAt: number): void {
-    const { key, etag, modified, cache, kind, stage } = answer;
+    const { key, etag, modified, kind, stage } = answer;
     // An expiring URL's Cache-Control counts down, so its headers cannot be built ahead.
-    const repeatable = key && this.cache && cache !== "MISS" && cache !== "STALE" && route.expires === undefined;
+    const repeatable = key && this.cache && staysTrue(answer) && route.expires === undefined;
     route.recent = repeatable
       ? {
           key,
@@ -136,13 +148,28 @@ export class ImageHandler {
       : undefined;
   }
 
-  private fail(thrown: unknown, request: Request, target: string, startedAt: number, route?: Route): Response {
+  private fail(
+    thrown: unknown,
+    request: Request,
+    target: string,
+    startedAt: number,
+    route?: Route,
+    picture?: Picture,
+  ): Response {
     const error = thrown instanceof ProxyError ? thrown : serverFailed();
     if (error !== thrown)
       this.log.write("error", "unexpected failure", { cause: (thrown as Error | undefined)?.stack ?? String(thrown) });
-    this.recorder.record(request, target, error.status, this.recorder.seriesOfError(error, route), 0, startedAt, error);
-    return errorResponse(error);
+    const [response, bytes] = picture ?? [errorResponse(error), 0];
+    const series = this.recorder.seriesOfError(error, route);
+    this.recorder.record(request, target, error.status, series, bytes, startedAt, error);
+    return response;
   }
+}
+
+/** Whether the same answer will be right for as long as it would be repeated. */
+function staysTrue({ cache, caching }: Answer): boolean {
+  if (cache === "MISS" || cache === "STALE" || caching?.noStore) return false;
+  return caching?.freshUntil === undefined || caching.freshUntil > Date.now() + TRUST_MS;
 }
 
 /** The path and query. With a malformed Host header, Bun's `url` is already just that. */

@@ -2,7 +2,7 @@ import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { escapeStrictly } from "../escape.ts";
 import { type BodyType, extensionOf, mediaTypeOf, typeOfExtension } from "../spec/formats.ts";
-import { forDraft, untilExpiry } from "./cache-control.ts";
+import { cacheControlOf } from "./cache-control.ts";
 import { boundsOf, rangeFor } from "./conditional.ts";
 import type { Route } from "./routes.ts";
 
@@ -24,9 +24,8 @@ export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): 
   });
   const warnings = answer.warning ? [...route.warnings, answer.warning] : route.warnings;
   const configured = route.job.location.cacheControl ?? rules.cacheControl;
-  const lasting = answer.stage === "draft" ? forDraft(configured, rules.draftMaxAgeSeconds) : configured;
   const optional = {
-    "Cache-Control": route.expires === undefined ? lasting : untilExpiry(lasting, route.expires),
+    "Cache-Control": cacheControlOf(answer, configured, rules.draftMaxAgeSeconds, route.expires),
     ETag: answer.etag,
     "Last-Modified": answer.modified !== undefined && new Date(answer.modified).toUTCString(),
     "Accept-Ranges": answer.kind === "original" && "bytes",
@@ -71,6 +70,16 @@ export function notModified(headers: Headers): Response {
 
 export function errorResponse({ status, code, message, headers }: ProxyError): Response {
   return textResponse(message.replace(/\s+/g, " "), status, { "X-Image-Proxy-Error": code, ...headers });
+}
+
+/** An error with a picture for its body. It has no validators, since it is not the image that was asked for. */
+export function pictureErrorResponse(error: ProxyError, picture: Blob, type: BodyType, { vary }: Route): Response {
+  const { status, headers } = errorResponse(error);
+  const response = new Response(picture, { status, headers });
+  response.headers.set("Content-Type", mediaTypeOf(type));
+  response.headers.set("Vary", vary);
+  if (type === "svg") response.headers.set("Content-Security-Policy", SVG_POLICY);
+  return response;
 }
 
 export function textResponse(line: string, status = 200, headers: Record<string, string> = {}): Response {

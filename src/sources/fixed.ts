@@ -3,7 +3,7 @@ import { digest } from "../digest.ts";
 import type { ImageType } from "../spec/formats.ts";
 import type { LocalSource, Original } from "./source.ts";
 
-/** A source that gives the same image for any name: the backdrop of a card that has no picture of its own. */
+/** A source that gives the same image for any name: a card's backdrop, or the placeholder. */
 export function fixedSource(type: ImageType, bytes: Buffer): LocalSource {
   const etag = digest(bytes);
   const original: Original = {

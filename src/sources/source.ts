@@ -24,6 +24,14 @@ export interface Original {
 export interface OriginCaching {
   /** Neither the original nor anything made from it may be kept. */
   noStore: boolean;
+  /** The origin's reason for that. */
+  private?: boolean;
+  /** It may not be served stale. */
+  mustRevalidate?: boolean;
+  /** The end of its lifetime here, in milliseconds since 1970, if the origin gave one. */
+  freshUntil?: number;
+  /** The same for CDNs and browsers. It is never later. */
+  downstreamUntil?: number;
 }
 
 /** The image was replaced between two looks at it. The request starts over. */

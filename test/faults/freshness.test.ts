@@ -108,3 +108,20 @@ test.each([true, false])("100 requests for four sizes make one fetch and four re
   expect(origin.requests).toHaveLength(1);
   expect(await proxy.metric("image_renders_total")).toBe(4);
 });
+
+test.each([
+  ["public, max-age=31536000, s-maxage=86400, immutable", "public, max-age=60, s-maxage=60"],
+  ["public, max-age=10", "public, max-age=10"],
+  ["", "max-age=60"],
+])("under %j a STALE answer says %j, and so does its 304", async (CACHE_CONTROL_HEADER, expected) => {
+  const { origin, proxy } = await startPair({ "a.png": red }, { SOURCE_TTL: "100ms", CACHE_CONTROL_HEADER });
+  await proxy.get(PATH);
+  origin.files["a.png"] = gated(blue);
+  await untilAnswer(proxy, { cache: "STALE" });
+  for (const path of [PATH, "/a.png?size=60", "/a.png", "/a.png?metadata"]) {
+    for (const conditions of [{}, { "If-None-Match": "*" }, { Range: "bytes=0-9" }]) {
+      const { cache, headers } = await proxy.get(path, conditions);
+      expect([cache, headers.get("cache-control")]).toEqual(["STALE", expected]);
+    }
+  }
+});
