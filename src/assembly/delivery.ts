@@ -2,20 +2,27 @@ import type { Cache } from "../cache/cache.ts";
 import type { Config, Settings } from "../config/config.ts";
 import { ByteBudget } from "../delivery/budget.ts";
 import { Delivery } from "../delivery/delivery.ts";
-import { Downloads } from "../delivery/downloads.ts";
+import { DOWNLOADS_PER_ORIGIN, Downloads } from "../delivery/downloads.ts";
+import { Garbage } from "../delivery/garbage.ts";
 import { IdleQueue } from "../delivery/idle-queue.ts";
 import { Outgoing } from "../delivery/outgoing.ts";
 import { Refinements } from "../delivery/refinements.ts";
 import { Relays } from "../delivery/relays.ts";
 import { RemoteOriginals } from "../delivery/remote-originals.ts";
 import { Renders } from "../delivery/renders.ts";
+import { Turns } from "../delivery/turns.ts";
 import type { Renderer } from "../image/renderer.ts";
 import type { RenderSettings } from "../image/settings.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 
-const DOWNLOAD_BUDGET_BYTES = 256 * 1024 * 1024;
-const OUTGOING_BUDGET_BYTES = 256 * 1024 * 1024;
+const MB = 1024 * 1024;
+const TOLERATED_GARBAGE_BYTES = 64 * MB;
+
+/** For the images that come in, and again for those that go out. */
+function transferBytesOf({ RENDER_MEMORY }: Settings): number {
+  return Math.min(Math.max(RENDER_MEMORY / 8, 32 * MB), 256 * MB);
+}
 
 export function renderSettingsOf({ settings, watermarks, card }: Config): RenderSettings {
   return {
@@ -50,7 +57,9 @@ export function buildDelivery(
   log: Log,
 ): Delivery {
   const { QUEUE_SIZE: queueSize, FETCH_TIMEOUT: fetchTimeout, MAX_SOURCE_SIZE: maxSourceBytes } = settings;
-  const budget = new ByteBudget(Math.max(DOWNLOAD_BUDGET_BYTES, 2 * maxSourceBytes));
+  const garbage = new Garbage(TOLERATED_GARBAGE_BYTES);
+  const turns = new Turns(transferBytesOf(settings), DOWNLOADS_PER_ORIGIN + queueSize, garbage);
+  const budget = new ByteBudget(turns);
   const limits = {
     concurrency: settings.CONCURRENCY,
     queueSize,
@@ -65,10 +74,10 @@ export function buildDelivery(
       : undefined;
   return new Delivery(
     cache,
-    new RemoteOriginals(new Downloads(fetchTimeout, queueSize, budget, metrics), cache, settings.STALE_IF_ERROR, log),
+    new RemoteOriginals(new Downloads(fetchTimeout, queueSize, turns, metrics), cache, settings.STALE_IF_ERROR, log),
     new Relays(fetchTimeout, queueSize, metrics, log),
     renders,
-    new Outgoing(OUTGOING_BUDGET_BYTES),
+    new Outgoing(transferBytesOf(settings), garbage),
     refinements,
   );
 }

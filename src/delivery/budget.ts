@@ -1,63 +1,51 @@
-import { busy } from "../errors.ts";
 import type { Original } from "../sources/source.ts";
+import { Flights } from "./flights.ts";
+import { SMALL_BYTES, type Turn, type Turns, unlessAbandoned } from "./turns.ts";
 
-const NEVER_WAITS_BYTES = 256 * 1024;
+interface Holders {
+  turn: Turn;
+  count: number;
+  bytes?: Buffer;
+}
 
-/** Bounds the bytes of remote images that are being downloaded or are waiting for a render. */
+/** Counts the remote images that renders hold, so that further downloads wait for them. */
 export class ByteBudget {
-  private used = 0;
-  private readonly waiters = new Set<() => void>();
-  private readonly holders = new Map<string, { bytes: Promise<Buffer>; count: number }>();
+  private readonly holders = new Map<string, Holders>();
+  private readonly loads = new Flights<Buffer>();
 
-  constructor(private readonly limit: number) {}
+  constructor(private readonly turns: Turns) {}
 
-  take(bytes: number): void {
-    if (this.used + bytes > this.limit) throw busy("too many downloads are held in memory");
-    this.used += bytes;
-  }
-
-  giveBack(bytes: number): void {
-    this.used -= bytes;
-    for (const retry of this.waiters) retry();
-  }
-
-  /**
-   * Like `take`, but first waits for up to `longestWaitMs` until half of the limit has room. A burst of large images
-   * then takes turns, and the other half is left for the renders that finished downloads turn into.
-   */
-  async takeInTurn(bytes: number, longestWaitMs: number): Promise<void> {
-    const hasRoom = (): boolean => this.used === 0 || this.used + bytes <= this.limit / 2;
-    if (bytes <= NEVER_WAITS_BYTES || hasRoom()) return this.take(bytes);
-    return new Promise((resolve) => {
-      const proceed = (): void => {
-        clearTimeout(timer);
-        this.waiters.delete(retry);
-        resolve(Promise.try(() => this.take(bytes)));
-      };
-      const retry = (): void => {
-        if (hasRoom()) proceed();
-      };
-      const timer = setTimeout(proceed, longestWaitMs);
-      this.waiters.add(retry);
-    });
-  }
-
-  /** Reads and counts one image once, however many renders hold it. */
-  async holding<T>({ id, size, read }: Original, work: (bytes: Buffer) => Promise<T>): Promise<T> {
-    let holders = this.holders.get(id);
-    if (!holders) {
-      this.take(size);
-      holders = { bytes: read(), count: 0 };
-      this.holders.set(id, holders);
-    }
+  /** Reads and counts one image once, however many renders hold it. `abandoned` ends the wait for its bytes. */
+  async holding<T>(original: Original, work: (bytes: Buffer) => Promise<T>, abandoned?: AbortSignal): Promise<T> {
+    const { id, size } = original;
+    const holders = this.holders.get(id) ?? { turn: this.turns.open("renders"), count: 0 };
+    this.holders.set(id, holders);
     holders.count++;
     try {
-      return await work(await holders.bytes);
+      // Bytes that are in memory already do not wait behind those that are not.
+      holders.bytes ??= await (original.readKept
+        ? this.loads.join(id, abandoned, (unwanted) => this.load(original, unwanted))
+        : original.read());
+      if (size > SMALL_BYTES) this.turns.settle(holders.turn, size);
+      return await work(holders.bytes);
     } finally {
       if (--holders.count === 0) {
         this.holders.delete(id);
-        this.giveBack(size);
+        this.turns.close(holders.turn);
       }
     }
+  }
+
+  /** A download takes a turn of its own, so none is held while it runs. */
+  private async load({ size, readKept, read }: Original, abandoned: AbortSignal): Promise<Buffer> {
+    const turn = this.turns.open("cache");
+    let kept: Buffer | undefined;
+    try {
+      if (size > SMALL_BYTES) await unlessAbandoned(this.turns.ask(turn, size), abandoned);
+      kept = await readKept?.();
+    } finally {
+      this.turns.handOver(turn);
+    }
+    return kept ?? read();
   }
 }

@@ -1,14 +1,15 @@
 import { digest } from "../digest.ts";
 import { notAnImage } from "../errors.ts";
-import type { RemoteSource, Validators } from "../sources/source.ts";
+import type { OriginReply, RemoteSource, Validators } from "../sources/source.ts";
 import { detectType } from "../spec/detect-type.ts";
 import type { ImageType } from "../spec/formats.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import type { ByteBudget } from "./budget.ts";
+import { Intake } from "./intake.ts";
 import { OriginBody } from "./origin-body.ts";
 import { type CachingHeaders, readCachingHeaders } from "./origin-caching.ts";
-import { etagFromOrigin, timedFetch } from "./origin-exchange.ts";
-import { Slots } from "./slots.ts";
+import { etagFromOrigin, type FetchClock, timedFetch } from "./origin-exchange.ts";
+import { OriginSlots, originOf } from "./origin-slots.ts";
+import type { Turns } from "./turns.ts";
 
 /** What is known of a remote image. It is stored as JSON in cache entries of the kind `record`. */
 export interface RemoteRecord {
@@ -30,21 +31,23 @@ export interface Download {
   bytes?: Buffer;
 }
 
-const DOWNLOADS_AT_ONCE = 128;
+const DOWNLOADS_AT_ONCE = 256;
+export const DOWNLOADS_PER_ORIGIN = 128;
 
 /** Fetches whole images into memory, within the limits on time, size and number. */
 export class Downloads {
-  private readonly slots: Slots;
+  private readonly slots: OriginSlots;
 
   constructor(
     private readonly timeoutMs: number,
     queueSize: number,
-    private readonly budget: ByteBudget,
+    private readonly turns: Turns,
     private readonly metrics: Metrics,
   ) {
-    this.slots = new Slots("download", DOWNLOADS_AT_ONCE, queueSize);
+    this.slots = new OriginSlots("download", DOWNLOADS_AT_ONCE, DOWNLOADS_PER_ORIGIN, queueSize);
   }
 
+  /** Only the answer shows whether an image is large. One that must wait for its turn is asked for again then. */
   async fetch(
     source: RemoteSource,
     name: string,
@@ -52,46 +55,39 @@ export class Downloads {
     known: RemoteRecord | undefined,
     abandoned: AbortSignal,
   ): Promise<Download> {
-    const release = await this.slots.take(abandoned);
-    return timedFetch(this.timeoutMs, this.metrics, async (signal): Promise<Download> => {
+    const origin = originOf(source, name);
+    const intake = new Intake(this.turns, origin, this.timeoutMs);
+    const attempt = async (signal: AbortSignal, clock: FetchClock): Promise<Download | undefined> => {
       const askedAt = Date.now();
-      const { response, member } = await source.open(name, { signal, validators: known?.validators });
-      const confirmed = response.status === 304 ? known : undefined;
-      const caching = readCachingHeaders(response.headers, askedAt, confirmed?.caching);
+      const reply = await source.open(name, { signal, validators: known?.validators });
+      const confirmed = reply.response.status === 304 ? known : undefined;
+      const caching = readCachingHeaders(reply.response.headers, askedAt, confirmed?.caching);
       if (confirmed) return { record: { ...confirmed, checkedAt: Date.now(), caching } };
-
-      const bytes = await this.readAll(new OriginBody(response, limit));
-      const type = detectType(bytes);
-      if (!type) throw notAnImage();
-      const { headers } = response;
-      const version = digest(bytes);
-      const validators = {
-        member,
-        etag: headers.get("ETag") ?? undefined,
-        lastModified: headers.get("Last-Modified") ?? undefined,
-      };
-      const etag = etagFromOrigin(headers) ?? version;
-      return { record: { version, type, size: bytes.length, etag, validators, checkedAt: Date.now(), caching }, bytes };
-    }).finally(release);
-  }
-
-  private async readAll(body: OriginBody): Promise<Buffer> {
-    const pieces: Uint8Array[] = [];
-    let taken = 0;
+      const bytes = await intake.read(new OriginBody(reply.response, limit), clock);
+      return bytes && { record: { ...recordOf(reply, bytes), caching }, bytes };
+    };
     try {
-      const declared = body.length || 0;
-      await this.budget.takeInTurn(declared, this.timeoutMs / 2);
-      taken = declared;
-      for (let piece = await body.next(); piece; piece = await body.next()) {
-        const beyond = Math.max(body.received - taken, 0);
-        this.budget.take(beyond);
-        taken += beyond;
-        pieces.push(piece);
+      for (;;) {
+        const release = await this.slots.take(origin, abandoned);
+        const download = await timedFetch(this.timeoutMs, this.metrics, attempt).finally(release);
+        if (download) return download;
+        await intake.itsTurn(abandoned);
       }
-      return Buffer.concat(pieces);
     } finally {
-      body.cancel();
-      this.budget.giveBack(taken);
+      intake.end();
     }
   }
+}
+
+function recordOf({ response: { headers }, member }: OriginReply, bytes: Buffer): RemoteRecord {
+  const type = detectType(bytes);
+  if (!type) throw notAnImage();
+  const version = digest(bytes);
+  const validators = {
+    member,
+    etag: headers.get("ETag") ?? undefined,
+    lastModified: headers.get("Last-Modified") ?? undefined,
+  };
+  const etag = etagFromOrigin(headers) ?? version;
+  return { version, type, size: bytes.length, etag, validators, checkedAt: Date.now() };
 }

@@ -25,6 +25,10 @@ export interface Client {
   readonly wantsBody: boolean;
   /** The last byte of the answer has been sent, or the client has left. */
   readonly finished: boolean;
+  /** The other end of its connection, while that is open and the server tells. */
+  readonly peer?: Peer;
+  /** Closes its connection within seconds, unless the answer ends first. */
+  drop(): void;
   /** Whether the client already holds this version. */
   holds(version: Version): boolean;
   /** Whether the client wants an answer only if the image is of some other version. */
@@ -33,6 +37,11 @@ export interface Client {
   rangeOf(version: Version): string | undefined;
   /** Called before slow work is done for this client. With a purpose, it throws if the client has had its share. */
   willWait(purpose?: Purpose): void;
+}
+
+export interface Peer {
+  address: string;
+  port: number;
 }
 
 export interface Version {

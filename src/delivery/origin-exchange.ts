@@ -2,26 +2,66 @@ import { digest } from "../digest.ts";
 import { ProxyError } from "../errors.ts";
 import { SourceChanged } from "../sources/source.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
-import { withTimeout } from "../timeout.ts";
 
 export function originTimeout(): ProxyError {
   return new ProxyError("origin_timeout", "The origin did not answer in time");
+}
+
+/** The time of one exchange with an origin. It stands still while the delay is ours. */
+export class FetchClock {
+  private readonly startedAt = performance.now();
+  private stoppedMs = 0;
+  private timer?: Timer;
+
+  constructor(
+    private readonly timeoutMs: number,
+    private readonly expire: () => void,
+  ) {
+    this.timer = setTimeout(expire, timeoutMs);
+  }
+
+  get elapsedMs(): number {
+    return performance.now() - this.startedAt - this.stoppedMs;
+  }
+
+  async stoppedFor<T>(wait: Promise<T>): Promise<T> {
+    const stoppedAt = performance.now();
+    this.stop();
+    try {
+      return await wait;
+    } finally {
+      this.stoppedMs += performance.now() - stoppedAt;
+      this.timer = setTimeout(this.expire, Math.max(this.timeoutMs - this.elapsedMs, 0));
+    }
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+  }
 }
 
 /** Runs one exchange with an origin under the fetch timeout, and records how it went. */
 export async function timedFetch<T>(
   timeoutMs: number,
   metrics: Metrics,
-  work: (signal: AbortSignal) => Promise<T>,
+  work: (signal: AbortSignal, clock: FetchClock) => Promise<T>,
 ): Promise<T> {
-  const stop = metrics.origin.startTimer();
+  const late = new AbortController();
+  const { promise: expired, reject } = Promise.withResolvers<never>();
+  const clock = new FetchClock(timeoutMs, () => {
+    const error = originTimeout();
+    reject(error);
+    late.abort(error);
+  });
+  let result = "ok";
   try {
-    const result = await withTimeout(timeoutMs, originTimeout, work);
-    stop({ result: "ok" });
-    return result;
+    return await Promise.race([expired, work(late.signal, clock)]);
   } catch (error) {
-    stop({ result: resultOf(error) });
+    result = resultOf(error);
     throw error;
+  } finally {
+    clock.stop();
+    metrics.origin.observe({ result }, clock.elapsedMs / 1000);
   }
 }
 

@@ -1,6 +1,6 @@
 import { blobOf } from "../blob.ts";
 import { digest } from "../digest.ts";
-import { busy, messageOf, notAnImage, ProxyError } from "../errors.ts";
+import { messageOf, notAnImage, ProxyError } from "../errors.ts";
 import { discard } from "../sources/origin.ts";
 import { type RemoteSource, SourceChanged } from "../sources/source.ts";
 import { detectType, HEAD_BYTES } from "../spec/detect-type.ts";
@@ -11,9 +11,9 @@ import type { Answer, Client } from "./job.ts";
 import { OriginBody } from "./origin-body.ts";
 import { cachingOf, readCachingHeaders } from "./origin-caching.ts";
 import { etagFromOrigin, originTimeout, timedFetch, timeOf } from "./origin-exchange.ts";
-import { Slots } from "./slots.ts";
+import { originOf } from "./origin-slots.ts";
+import { type RelaySlot, RelaySlots } from "./relay-slots.ts";
 
-const RELAYS_AT_ONCE = 256;
 /**
  * Once headers are sent, a fault can only break the connection. So a body that may yet turn out small is held back
  * briefly: if it ends in that time it gets a length, and if it fails, a status.
@@ -33,7 +33,7 @@ interface Started {
 
 /** Passes remote originals on as they arrive, at the pace of the client. */
 export class Relays {
-  private readonly slots: Slots;
+  private readonly slots: RelaySlots;
 
   constructor(
     private readonly timeoutMs: number,
@@ -41,21 +41,19 @@ export class Relays {
     private readonly metrics: Metrics,
     private readonly log: Log,
   ) {
-    this.slots = new Slots("relay", RELAYS_AT_ONCE, queueSize);
+    this.slots = new RelaySlots(timeoutMs, queueSize);
   }
 
   async open(source: RemoteSource, name: string, client: Client): Promise<Answer> {
-    const release = await withTimeout(this.timeoutMs, noFreeRelay, (late) =>
-      this.slots.take(AbortSignal.any([client.left, late])),
-    );
+    const slot = await this.slots.take(originOf(source, name), client);
     let answer: Answer | undefined;
     try {
       answer = await timedFetch(this.timeoutMs, this.metrics, (signal) =>
-        this.begin(source, name, client, signal, release),
+        this.begin(source, name, client, signal, slot),
       );
       return answer;
     } finally {
-      if (!(answer?.body instanceof ReadableStream)) release();
+      if (!(answer?.body instanceof ReadableStream)) slot.release();
     }
   }
 
@@ -64,7 +62,7 @@ export class Relays {
     name: string,
     client: Client,
     signal: AbortSignal,
-    release: () => void,
+    slot: RelaySlot,
   ): Promise<Answer> {
     const askedAt = Date.now();
     const { response } = await source.open(name, { signal });
@@ -89,7 +87,7 @@ export class Relays {
 
     // The type shows only in the first bytes, so a range takes a second request.
     const range = client.rangeOf(answer);
-    if (!range) return { ...answer, size: body.length, body: this.stream(started, client, release) };
+    if (!range) return { ...answer, size: body.length, body: this.stream(started, client, slot) };
     body.cancel();
     const { response: part } = await source.open(name, { signal, range });
     const contentRange = (part.status === 200 ? undefined : part.headers.get("Content-Range")) ?? undefined;
@@ -105,30 +103,42 @@ export class Relays {
       throw new SourceChanged();
     }
     const rest = await start(new OriginBody(part, source.maxRelayBytes));
-    const partBody = rest.upcoming ? this.stream(rest, client, release) : blobOf(rest.head);
+    const partBody = rest.upcoming ? this.stream(rest, client, slot) : blobOf(rest.head);
     return { ...answer, contentRange, size: rest.body.length, body: partBody };
   }
 
-  private stream({ body, head, upcoming }: Started, client: Client, release: () => void): ReadableStream<Uint8Array> {
+  private stream({ body, head, upcoming }: Started, client: Client, slot: RelaySlot): ReadableStream<Uint8Array> {
+    let ended = false;
     const end = (): void => {
+      ended = true;
       body.cancel();
-      release();
+      slot.release();
     };
-    if (client.left.aborted) end();
-    client.left.addEventListener("abort", end, { once: true });
     let underWay = upcoming;
+    let passOn: (piece: Uint8Array) => void;
     return new ReadableStream({
-      start: (controller): void => controller.enqueue(head),
+      start: (controller): void => {
+        const count = slot.streams(() => {
+          controller.error();
+          end();
+        });
+        passOn = (piece): void => {
+          count(piece.length);
+          controller.enqueue(piece);
+        };
+        passOn(head);
+        if (client.left.aborted) end();
+        client.left.addEventListener("abort", end, { once: true });
+      },
       pull: async (controller): Promise<void> => {
         const next = underWay ?? body.next();
         underWay = undefined;
         try {
           const piece = await withTimeout(this.timeoutMs, originTimeout, () => next);
-          if (piece) return controller.enqueue(piece);
+          if (piece) return passOn(piece);
           controller.close();
         } catch (error) {
-          if (!client.left.aborted)
-            this.log.write("warn", "a relayed original was broken off", { cause: messageOf(error) });
+          if (!ended) this.log.write("warn", "a relayed original was broken off", { cause: messageOf(error) });
           // Bun breaks the connection either way, but may print a given reason with its stack.
           controller.error();
         }
@@ -137,11 +147,6 @@ export class Relays {
       cancel: end,
     });
   }
-}
-
-/** Slow readers can keep every slot for as long as they like, so the wait for one has an end. */
-function noFreeRelay(): Error {
-  return busy("too many originals are being relayed");
 }
 
 function bytesToHold({ length, limit }: OriginBody): number {

@@ -127,15 +127,11 @@ export class RemoteOriginals {
 
   private original(lookup: RemoteLookup, { record, bytes }: Download): Original {
     const key = bytesKey(lookup, record);
-    const body = async (): Promise<Blob> => {
-      const kept = bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.generation);
-      if (kept) return kept.body;
-      if (bytes) return blobOf(bytes);
-      // The record outlived the bytes.
-      const again = await this.download(forNoClient(lookup));
-      const same = again.record.version === record.version && mayBeKept(lookup.source, again.record);
-      if (!same || !again.bytes) throw new SourceChanged();
-      return blobOf(again.bytes);
+    const kept = async (): Promise<Blob | undefined> =>
+      (bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.generation))?.body;
+    const readKept = async (): Promise<Buffer | undefined> => {
+      const body = await kept();
+      return body && Buffer.from(await body.arrayBuffer());
     };
     return {
       id: key,
@@ -145,9 +141,17 @@ export class RemoteOriginals {
       modified: timeOf(record.validators.lastModified),
       remote: true,
       caching: cachingOf(lookup.source, record.caching),
-      body,
-      read: async () => bytes ?? Buffer.from(await (await body()).arrayBuffer()),
+      body: async () => (await kept()) ?? blobOf(bytes ?? (await this.downloadAgain(lookup, record))),
+      read: async () => bytes ?? (await readKept()) ?? this.downloadAgain(lookup, record),
+      readKept: bytes ? undefined : readKept,
     };
+  }
+
+  /** For a record that has outlived its bytes. */
+  private async downloadAgain(lookup: RemoteLookup, { version }: RemoteRecord): Promise<Buffer> {
+    const { record, bytes } = await this.download(forNoClient(lookup));
+    if (record.version !== version || !bytes || !mayBeKept(lookup.source, record)) throw new SourceChanged();
+    return bytes;
   }
 }
 

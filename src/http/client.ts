@@ -1,6 +1,6 @@
 import { clientOf, type Network } from "../access/client-address.ts";
 import type { RateLimit } from "../access/rate-limit.ts";
-import type { Client, Purpose, Version } from "../delivery/job.ts";
+import type { Client, Peer, Purpose, Version } from "../delivery/job.ts";
 import { holdsVersion, rangeFor, refusesVersion } from "./conditional.ts";
 
 /** The part of Bun's server that handlers use. */
@@ -35,7 +35,16 @@ export class HttpClient implements Client {
 
   get finished(): boolean {
     // Bun forgets a request's socket when its response ends.
-    return !this.listener?.requestIP(this.request);
+    return !this.peer;
+  }
+
+  get peer(): Peer | undefined {
+    return this.listener?.requestIP(this.request) ?? undefined;
+  }
+
+  /** Bun has no call that closes one connection. This timeout ends at its next tick, and it ticks every 4 s. */
+  drop(): void {
+    this.listener?.timeout(this.request, 1);
   }
 
   holds(version: Version): boolean {

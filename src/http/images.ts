@@ -1,7 +1,8 @@
 import type { Cache } from "../cache/cache.ts";
 import { isRefined } from "../cache/entry.ts";
 import type { Delivery } from "../delivery/delivery.ts";
-import type { Answer } from "../delivery/job.ts";
+import type { Answer, Job } from "../delivery/job.ts";
+import { NoRoom } from "../delivery/outgoing.ts";
 import { ProxyError, serverFailed } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Series } from "../telemetry/requests.ts";
@@ -22,6 +23,10 @@ export interface ImageRules extends HeaderRules, ClientRules {
 
 /** How long an answer is repeated without a look at its source. A replaced file must show within a second. */
 const TRUST_MS = 500;
+/** Delivery has to know the readers of a larger body, to bound what they hold. Sending it costs far more than that. */
+const LARGEST_REPEAT_BYTES = 1024 * 1024;
+/** Enough to see that a reader has stalled, and to close its connection. */
+const ROOM_WAIT_MS = 10_000;
 
 /** Answers image requests: a repeat from memory at once, anything else through delivery. */
 export class ImageHandler {
@@ -93,7 +98,9 @@ export class ImageHandler {
     if (!entry || isRefined(entry) !== recent.refined) return undefined;
     const { body } = entry;
     const held = holdsVersion(request.headers, recent);
-    this.recorder.record(request, target, held ? 304 : 200, recent.series, held ? 0 : body.size, startedAt);
+    const bytes = held ? 0 : body.size;
+    if (bytes > LARGEST_REPEAT_BYTES) return undefined;
+    this.recorder.record(request, target, held ? 304 : 200, recent.series, bytes, startedAt);
     return held ? notModified(recent.headers) : new Response(body, { headers: recent.headers });
   }
 
@@ -106,7 +113,7 @@ export class ImageHandler {
   ): Promise<Response> {
     const client = new HttpClient(request, listener, this.rules);
     try {
-      const answer = await this.delivery.deliver(route.job, client);
+      const answer = await this.deliverWithRoom(route.job, client);
       if (client.refuses(answer))
         throw new ProxyError("precondition_failed", "The image is not the version that the request names");
       const headers = imageHeaders(answer, route, this.rules);
@@ -123,6 +130,21 @@ export class ImageHandler {
     }
   }
 
+  private async deliverWithRoom(job: Job, client: HttpClient): Promise<Answer> {
+    let giveUp: AbortSignal | undefined;
+    for (;;) {
+      try {
+        return await this.delivery.deliver(job, client);
+      } catch (error) {
+        if (!(error instanceof NoRoom)) throw error;
+        giveUp ??= AbortSignal.any([client.left, AbortSignal.timeout(ROOM_WAIT_MS)]);
+        client.willWait();
+        await error.untilRoom(giveUp);
+        if (giveUp.aborted) throw error;
+      }
+    }
+  }
+
   private pictureFor(error: unknown, route: Route, client: HttpClient): Promise<Picture | undefined> | undefined {
     const { placeholder } = this.rules;
     if (!(error instanceof ProxyError) || !placeholder?.standsInFor(error, route)) return undefined;
@@ -133,7 +155,7 @@ export class ImageHandler {
   private remember(route: Route, answer: Answer, headers: Headers, series: Series, startedAt: number): void {
     const { key, etag, modified, kind, stage } = answer;
     // An expiring URL's Cache-Control counts down, so its headers cannot be built ahead.
-    const repeatable = key && this.cache && staysTrue(answer) && route.expires === undefined;
+    const repeatable = key && this.cache && isRepeatable(answer) && route.expires === undefined;
     route.recent = repeatable
       ? {
           key,
@@ -166,8 +188,7 @@ export class ImageHandler {
   }
 }
 
-/** Whether the same answer will be right for as long as it would be repeated. */
-function staysTrue({ cache, caching }: Answer): boolean {
+function isRepeatable({ cache, caching }: Answer): boolean {
   if (cache === "MISS" || cache === "STALE" || caching?.noStore) return false;
   return caching?.freshUntil === undefined || caching.freshUntil > Date.now() + TRUST_MS;
 }

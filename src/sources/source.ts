@@ -16,6 +16,8 @@ export interface Original {
   caching?: OriginCaching;
   /** Throws `SourceChanged` if this version is gone. A local source's bytes are the caller's own. */
   read(): Promise<Buffer>;
+  /** Only for a remote image whose bytes are not in memory yet. Like `read`, but gives nothing if that would download. */
+  readKept?(): Promise<Buffer | undefined>;
   /** The bytes as a response body; a local file is not read for this. */
   body(): Promise<Blob>;
 }

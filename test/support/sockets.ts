@@ -32,6 +32,21 @@ export function responseHead(status, ...lines) {
   return [`HTTP/1.1 ${status} Whatever`, "Connection: close", ...lines, "", ""].join("\r\n");
 }
 
+/** Gives a function that writes a body to a socket and ends it. All bodies share the rate, as on one link. */
+export function sharedLink(bytesPerSecond) {
+  const PIECE = 64 * 1024;
+  let freeAt = 0;
+  return async (socket, body) => {
+    for (let at = 0; at < body.length && !socket.destroyed; at += PIECE) {
+      // Some credit makes up for timers that fire late.
+      freeAt = Math.max(freeAt, performance.now() - 50) + (1000 * PIECE) / bytesPerSecond;
+      await Bun.sleep(Math.max(freeAt - performance.now(), 0));
+      if (!socket.destroyed) await new Promise((done) => socket.write(body.subarray(at, at + PIECE), done));
+    }
+    socket.end();
+  };
+}
+
 /** A way to a loopback port that can be cut for those who use it, and for nobody else. */
 export async function startLink(target) {
   let open = true;
