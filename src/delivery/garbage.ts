@@ -1,9 +1,12 @@
 /** Long enough for those who held the bytes to have let go. */
 const DELAY_MS = 50;
+/** A collection stops every request. After one, this many times its length passes before the next. */
+const REST_FACTOR = 20;
 
 /** Runs the collector after large bodies have been let go. By itself it may leave hundreds of megabytes lying. */
 export class Garbage {
   private bytes = 0;
+  private restsUntil = 0;
   private timer?: Timer;
 
   constructor(private readonly tolerated: number) {}
@@ -14,10 +17,14 @@ export class Garbage {
   }
 
   collectSoon(): void {
-    this.timer ??= setTimeout(() => {
-      this.timer = undefined;
-      this.bytes = 0;
-      Bun.gc(true);
-    }, DELAY_MS).unref();
+    this.timer ??= setTimeout(() => this.collect(), Math.max(DELAY_MS, this.restsUntil - performance.now())).unref();
+  }
+
+  private collect(): void {
+    this.timer = undefined;
+    this.bytes = 0;
+    const startedAt = performance.now();
+    Bun.gc(true);
+    this.restsUntil = startedAt + (performance.now() - startedAt) * REST_FACTOR;
   }
 }

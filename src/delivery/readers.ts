@@ -67,6 +67,6 @@ export class ReaderWatch {
     }
     this.running = false;
     crowd.review();
-    if (crowd.readers().length > 0) this.start();
+    if (crowd.isCrowded() || crowd.readers().length > 0) this.start();
   }
 }

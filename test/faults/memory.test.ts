@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readlinkSync, statSync } from "node:fs";
+import { networkInterfaces } from "node:os";
 import { expect, test } from "vitest";
-import { diskCache, expectError, noise, padded, pngOf, startPair, times, untilMetric } from "../support/faults.ts";
+import { diskCache, noise, padded, pngOf, startPair, untilMetric } from "../support/faults.ts";
 import { tempFolder } from "../support/files.ts";
 import { RED } from "../support/pictures.ts";
 import { startProxy } from "../support/proxy.ts";
-import { responseHead, stalledReader, startRawOrigin } from "../support/sockets.ts";
+import { stalledReader } from "../support/sockets.ts";
 
 const MB = 1024 * 1024;
 const file = padded(await pngOf(RED), 15 * MB);
@@ -12,12 +13,16 @@ const READERS = 40;
 const LARGE = { FALLBACK_IMAGE_MAX_SIZE: "100MB", FETCH_TIMEOUT: "50s" };
 
 /** On Linux, Bun keeps a large Blob in a memory file, which the resident size leaves out. */
-async function resident(proxy) {
+async function inMemoryFiles(proxy) {
   const folder = `/proc/${proxy.pid}/fd`;
   const sizeOf = (link) => (readlinkSync(link).startsWith("/memfd:") ? statSync(link).size : 0);
   const links = existsSync(folder) ? readdirSync(folder) : [];
   const sizes = await Promise.all(links.map((name) => Promise.try(sizeOf, `${folder}/${name}`).catch(() => 0)));
-  return sizes.reduce((sum, size) => sum + size, await proxy.metric("process_resident_memory_bytes"));
+  return sizes.reduce((sum, size) => sum + size, 0);
+}
+
+async function resident(proxy) {
+  return (await inMemoryFiles(proxy)) + (await proxy.metric("process_resident_memory_bytes"));
 }
 
 test.each([
@@ -47,51 +52,54 @@ function served(names = ["a.png"]) {
   return Object.fromEntries(names.map((name) => [name, () => new Response(body)]));
 }
 
-test("slow readers of different large images get 256 MB between them, and give it back", async () => {
-  const names = Array.from({ length: 18 }, (_, index) => `${index}.png`);
-  const { proxy } = await startPair({ ...served(names), "small.png": await pngOf(RED) }, LARGE);
-  const readers = [];
-  for (const name of names.slice(1)) readers.push(await stalledReader(proxy.url, `/${name}`));
-  expectError(await proxy.get("/0.png"), 503, "busy");
-  expect((await proxy.get("/small.png")).status).toBe(200);
+const namesOf = (count) => Array.from({ length: count }, (_, index) => `${index}.png`);
+const hasIpv6 = Object.values(networkInterfaces())
+  .flat()
+  .some(({ address }) => address === "::1");
+const onLinux = test.runIf(existsSync("/proc/self/net/tcp"));
 
-  // Reading to the end is enough: the connection stays open.
-  readers[0].socket.on("data", () => {}).resume();
-  await expect.poll(async () => (await proxy.get("/0.png")).status).toBe(200);
+test("17 paused downloads keep nobody out", async () => {
+  const names = namesOf(19);
+  const { proxy } = await startPair(served(names), { ...LARGE, RENDER_MEMORY: "2GB" });
+  const readers = [];
+  for (const name of names.slice(2)) readers.push(await stalledReader(proxy.url, `/${name}`));
+  const { status, headers, body } = await proxy.get("/0.png");
+  expect([status, headers.get("content-length"), body.equals(file)]).toEqual([200, `${file.length}`, true]);
+  const further = await stalledReader(proxy.url, "/1.png");
+  expect([further.status, await readers.at(-1).finish(file.length)]).toEqual([200, true]);
   await proxy.stop("SIGKILL");
 });
 
+onLinux.each(hasIpv6 ? ["127.0.0.1:0", "[::1]:0"] : ["127.0.0.1:0"])(
+  "on %s those who have stalled longest are dropped and their memory is freed, while an older slow reader goes on",
+  async (BIND_ADDRESS) => {
+    const names = namesOf(7);
+    // Room for four bodies, and for six while some give way. The seventh has to wait.
+    const settings = { ...LARGE, BIND_ADDRESS, RENDER_MEMORY: "512MB", CACHE_MEMORY_SIZE: "1MB" };
+    const { proxy } = await startPair(served(names), settings);
+    const before = await inMemoryFiles(proxy);
+    const slow = await stalledReader(proxy.url, "/0.png");
+    slow.sip(MB / 2);
+    const stalled = [];
+    for (const name of names.slice(1)) {
+      stalled.push(await stalledReader(proxy.url, `/${name}`));
+      // Apart, so that their order shows.
+      if (stalled.length < 3) await Bun.sleep(1000);
+    }
+    expect(stalled.map(({ status }) => status)).toEqual(Array(6).fill(200));
+    await expect.poll(() => inMemoryFiles(proxy)).toBeLessThan(before + 5 * file.length);
+    const finished = [slow, stalled[0], stalled.at(-1)].map((reader) => reader.finish(file.length));
+    expect(await Promise.all(finished)).toEqual([true, false, true]);
+    await proxy.stop("SIGKILL");
+  },
+);
+
 test("a burst of more large downloads than fit in memory takes turns", async () => {
-  const names = Array.from({ length: 24 }, (_, index) => `${index}.png`);
+  const names = namesOf(24);
   const { proxy } = await startPair(served(names), { ...LARGE, CONCURRENCY: 1 });
   const answers = await Promise.all(names.map((name) => proxy.get(`/${name}?size=10`)));
   expect(answers.map(({ status }) => status)).toEqual(names.map(() => 200));
   await proxy.stop("SIGKILL");
-});
-
-test("downloads of unknown length get 256 MB between them, and give it back", async () => {
-  const upstreams = [];
-  const unfinished = (socket) => {
-    upstreams.push(socket);
-    socket.write(responseHead(200));
-    socket.write(file);
-  };
-  const origin = await startRawOrigin();
-  const proxy = await startProxy({ ...LARGE, FALLBACK_IMAGE_URL: origin.url });
-  const answers = Array.from({ length: 18 }, (_, index) => {
-    origin.scripts[`${index}.png`] = unfinished;
-    return proxy.get(`/${index}.png?size=10`);
-  });
-  expectError(await Promise.race(answers), 503, "busy");
-  for (const socket of upstreams) socket.destroy();
-  await Promise.all(answers);
-
-  origin.scripts["0.png"] = (socket) => {
-    unfinished(socket);
-    socket.end();
-  };
-  const again = await times(4, (index) => proxy.get(`/0.png?size=${10 + index}`));
-  expect(again.map(({ status }) => status)).toEqual([200, 200, 200, 200]);
 });
 
 test.each([true, false])("queued renders of one remote image hold one copy of it (cache: %s)", async (ENABLE_CACHE) => {

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { expectError, padded, pngOf, startPair, times } from "../support/faults.ts";
-import { tempFolder } from "../support/files.ts";
+import { padded, pngOf, startPair, times } from "../support/faults.ts";
+import { configFile, tempFolder } from "../support/files.ts";
+import { startOrigin } from "../support/origin.ts";
 import { RED } from "../support/pictures.ts";
 import { startProxy } from "../support/proxy.ts";
 import { responseHead, stalledReader, startRawOrigin } from "../support/sockets.ts";
@@ -58,18 +59,54 @@ test("a client that leaves ends the download", async () => {
   await expect.poll(() => upstream.destroyed).toBe(true);
 });
 
-test("when stalled relays hold every slot the next gets 503, and a slot is free again when they leave", async () => {
-  const crowded = await startProxy({ ...settings, FETCH_TIMEOUT: "4s" });
-  origin.scripts["drip.png"] = (upstream) => {
-    upstream.write(responseHead(200, `Content-Length: ${file.length}`));
-    upstream.write(file.subarray(0, 50_000));
-    const timer = setInterval(() => upstream.write("x"), 500);
-    upstream.on("close", () => clearInterval(timer));
-  };
-  const readers = await times(256, () => stalledReader(crowded.url, "/drip.png"));
-  expectError(await crowded.get("/drip.png"), 503, "busy");
-  for (const { socket } of readers) socket.destroy();
+/** Sends the start of the file, and then a byte now and then. */
+function drip(upstream) {
+  upstream.write(responseHead(200, `Content-Length: ${file.length}`));
+  upstream.write(file.subarray(0, 50_000));
+  const timer = setInterval(() => upstream.write("x"), 500);
+  upstream.on("close", () => clearInterval(timer));
+}
+
+test("when every slot is taken, the relay whose reader has stalled longest gives way, and no other", async () => {
+  const crowded = await startProxy({ ...settings, FALLBACK_IMAGE_MAX_SIZE: "1GB", FETCH_TIMEOUT: "50s" });
+  const upstreams = {};
+  const readers = {};
+  for (const name of ["slow", "first", "second"]) {
+    origin.scripts[`${name}.png`] = (upstream) => {
+      upstreams[name] = upstream;
+      upstream.write(responseHead(200, `Content-Length: ${300 * file.length}`));
+      const more = (error) => error || upstream.destroyed || upstream.write(file, more);
+      more();
+    };
+    readers[name] = await stalledReader(crowded.url, `/${name}.png`);
+    if (name === "slow") readers.slow.sip(MB);
+    // Apart, so that their order shows.
+    else await Bun.sleep(1000);
+  }
+  origin.scripts["drip.png"] = drip;
+  await times(253, () => stalledReader(crowded.url, "/drip.png"));
+
   expect((await stalledReader(crowded.url, "/drip.png")).status).toBe(200);
+  await expect.poll(() => upstreams.first.destroyed).toBe(true);
+  const finished = Object.values(readers).map((reader) => reader.finish(20 * file.length));
+  expect(await Promise.all(finished)).toEqual([true, false, true]);
+  await crowded.stop("SIGKILL");
+});
+
+test("relays that an origin lets trickle leave slots for other origins, and give way in the end", async () => {
+  const other = startOrigin({ "a.png": file });
+  const CONFIG = configFile(`[[sources]]\nprefix = "other"\nurl = "${other.url}"`);
+  const crowded = await startProxy({ ...settings, CONFIG, FETCH_TIMEOUT: "8s" });
+  origin.scripts["drip.png"] = drip;
+  const readers = await times(256, () => stalledReader(crowded.url, "/drip.png"));
+  const closed = () => readers.filter(({ socket }) => socket.closed).length;
+  for (const { socket } of readers) socket.resume();
+  expect((await crowded.get("/other/a.png")).body.equals(file)).toBe(true);
+  expect(closed()).toBe(0);
+  expect((await stalledReader(crowded.url, "/drip.png")).status).toBe(200);
+  await expect.poll(closed).toBe(1);
+  expect(crowded.output.stderr).toBe("");
+  await crowded.stop("SIGKILL");
 });
 
 test("an original too large to keep is relayed with the cache on too, with HEAD and Range", async () => {

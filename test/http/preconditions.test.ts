@@ -5,10 +5,20 @@ import { RED } from "../support/pictures.ts";
 
 const red = await pngOf(RED);
 const EARLIER = "Mon, 01 Jan 2001 00:00:00 GMT";
+const large = padded(red, 3e6);
+const withRanges = ({ headers }) => {
+  const part = headers.has("range") && { "Content-Range": `bytes 0-9/${large.length}` };
+  const init = {
+    status: part ? 206 : 200,
+    headers: { ETag: '"1"', "Last-Modified": new Date(1e12).toUTCString(), ...part },
+  };
+  return new Response(part ? large.subarray(0, 10) : large, init);
+};
+const files = { "small.png": red, "large.png": withRanges };
 const ROOT_PATH = tempFolder({ "local.png": red });
 
 describe.each([true, false])("with the cache on: %s", async (ENABLE_CACHE) => {
-  const { proxy } = await startPair({ "small.png": red, "large.png": padded(red, 3e6) }, { ENABLE_CACHE, ROOT_PATH });
+  const { proxy } = await startPair(files, { ENABLE_CACHE, ROOT_PATH });
 
   describe.each(["/local.png", "/small.png", "/large.png", "/local.png?w=30", "/small.png?w=30"])(
     "%s",

@@ -68,18 +68,60 @@ export async function startLink(target) {
   };
 }
 
-/** Sends a GET, and stops reading after the headers of the answer. */
-export function stalledReader(url, path) {
-  const socket = connect(Number(new URL(url).port), "127.0.0.1");
+/** Sends a GET on a connection of its own, and gives the socket. */
+export function sendOnly(url, path) {
+  const { hostname, port } = new URL(url);
+  const socket = connect(Number(port), hostname.replace(/[[\]]/g, "")).on("error", () => {});
   atEnd(() => socket.destroy());
   socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`);
+  return socket;
+}
+
+/**
+ * Sends a GET, and stops reading after the headers of the answer. `sip` reads on slowly. `finish` reads on until that
+ * many bytes of the body have come, and says whether they did.
+ */
+export function stalledReader(url, path) {
+  const socket = sendOnly(url, path);
+  const closed = new Promise((done) => socket.on("close", () => done(false)));
+  let received = 0;
+  let sipping;
+  const sip = (bytesPerSecond) => {
+    let allowed = received;
+    const take = (piece) => {
+      received += piece.length;
+      if (received >= allowed) socket.pause();
+    };
+    socket.on("data", take);
+    const timer = setInterval(() => {
+      allowed += bytesPerSecond / 10;
+      if (received < allowed) socket.resume();
+    }, 100).unref();
+    sipping = () => {
+      clearInterval(timer);
+      socket.off("data", take);
+    };
+  };
+  const finish = (length) => {
+    sipping?.();
+    const whole = new Promise((done) => {
+      if (received >= length) done(true);
+      socket.on("data", (piece) => {
+        received += piece.length;
+        if (received >= length) done(true);
+      });
+    });
+    socket.resume();
+    return Promise.race([whole, closed]);
+  };
   return new Promise((done, fail) => {
     let start = "";
     const look = (piece) => {
       start += piece.toString("latin1");
       if (!start.includes("\r\n\r\n")) return;
       socket.pause().off("data", look);
-      done({ socket, status: Number(start.slice(9, 12)) });
+      received = start.length - start.indexOf("\r\n\r\n") - 4;
+      done({ socket, status: Number(start.slice(9, 12)), head: start.split("\r\n\r\n")[0], sip, finish });
     };
     socket.on("error", fail).on("data", look);
   });
