@@ -19,7 +19,7 @@ import type { Metrics } from "../telemetry/metrics.ts";
 const MB = 1024 * 1024;
 const TOLERATED_GARBAGE_BYTES = 64 * MB;
 
-/** For the images that come in, and again for those that go out. */
+/** For each of these: images that come in, bodies that go out, and stalled relays. */
 function transferBytesOf({ RENDER_MEMORY }: Settings): number {
   return Math.min(Math.max(RENDER_MEMORY / 8, 32 * MB), 256 * MB);
 }
@@ -75,7 +75,7 @@ export function buildDelivery(
   return new Delivery(
     cache,
     new RemoteOriginals(new Downloads(fetchTimeout, queueSize, turns, metrics), cache, settings.STALE_IF_ERROR, log),
-    new Relays(fetchTimeout, queueSize, metrics, log),
+    new Relays(fetchTimeout, queueSize, transferBytesOf(settings), metrics, log),
     renders,
     new Outgoing(transferBytesOf(settings), garbage),
     refinements,

@@ -9,6 +9,9 @@ const RELAYS_PER_ORIGIN = 256;
 /** A relay that moves gives way only below this pace, or under load no answer would ever end. */
 const SLOW_BYTES_PER_MS = 64;
 
+/** About what Bun buffers, on both sides, for a relay that is not read. */
+const STALLED_RELAY_BYTES = 2 * 1024 * 1024;
+
 export interface RelaySlot {
   release(): void;
   /** From now on the relay can be told to give way. Gives the function to call for each piece that is passed on. */
@@ -22,9 +25,13 @@ interface Streaming {
   breakOff(): void;
 }
 
-/** The bound on relays. For each request that waits, the relay whose reader has stalled longest gives way. */
+/**
+ * The bound on relays. The one whose reader has stalled longest gives way, for each request that waits, and while the
+ * stalled ones hold too much memory.
+ */
 export class RelaySlots implements Crowd {
   private readonly slots: OriginSlots;
+  private readonly mostStalled: number;
   private readonly streaming = new Set<Streaming>();
   private readonly waiters = new Set<{ origin: string; since: number }>();
   private readonly watch = new ReaderWatch(this);
@@ -32,7 +39,9 @@ export class RelaySlots implements Crowd {
   constructor(
     private readonly timeoutMs: number,
     queueSize: number,
+    stalledBytes: number,
   ) {
+    this.mostStalled = Math.floor(stalledBytes / STALLED_RELAY_BYTES);
     // With no queue, nobody would ever be there to give way to.
     this.slots = new OriginSlots("relay", RELAYS_AT_ONCE, RELAYS_PER_ORIGIN, Math.max(queueSize, 1));
   }
@@ -68,11 +77,11 @@ export class RelaySlots implements Crowd {
   }
 
   isCrowded(): boolean {
-    return this.slots.running > RELAYS_PER_ORIGIN / 2;
+    return this.slots.running > this.mostStalled;
   }
 
   review(): void {
-    if (this.waiters.size === 0) return;
+    if (!this.isCrowded()) return;
     const now = performance.now();
     const paceOf = ({ sent, reader }: Streaming): number => sent / (now - reader.since);
     const relays = [...this.streaming];
@@ -85,9 +94,15 @@ export class RelaySlots implements Crowd {
       const ofUse = (relay: Streaming): boolean =>
         this.streaming.has(relay) && (relay.origin === origin || !this.slots.isAtItsLimit(origin));
       const relay = stalled.find(ofUse) ?? (now - since > this.timeoutMs / 2 ? slow.find(ofUse) : undefined);
-      relay?.breakOff();
-      relay?.reader.client.drop();
+      if (relay) this.drop(relay);
     }
+    const left = stalled.filter((relay) => this.streaming.has(relay));
+    for (const relay of left.slice(0, -this.mostStalled)) this.drop(relay);
+  }
+
+  private drop({ breakOff, reader }: Streaming): void {
+    breakOff();
+    reader.client.drop();
   }
 }
 

@@ -38,10 +38,11 @@ export class Relays {
   constructor(
     private readonly timeoutMs: number,
     queueSize: number,
+    stalledBytes: number,
     private readonly metrics: Metrics,
     private readonly log: Log,
   ) {
-    this.slots = new RelaySlots(timeoutMs, queueSize);
+    this.slots = new RelaySlots(timeoutMs, queueSize, stalledBytes);
   }
 
   async open(source: RemoteSource, name: string, client: Client): Promise<Answer> {
@@ -116,36 +117,39 @@ export class Relays {
     };
     let underWay = upcoming;
     let passOn: (piece: Uint8Array) => void;
-    return new ReadableStream({
-      start: (controller): void => {
-        const count = slot.streams(() => {
-          controller.error();
+    return new ReadableStream(
+      {
+        start: (controller): void => {
+          const count = slot.streams(() => {
+            controller.error();
+            end();
+          });
+          passOn = (piece): void => {
+            count(piece.length);
+            controller.enqueue(piece);
+          };
+          passOn(head);
+          if (client.left.aborted) end();
+          client.left.addEventListener("abort", end, { once: true });
+        },
+        pull: async (controller): Promise<void> => {
+          const next = underWay ?? body.next();
+          underWay = undefined;
+          try {
+            const piece = await withTimeout(this.timeoutMs, originTimeout, () => next);
+            if (piece) return passOn(piece);
+            controller.close();
+          } catch (error) {
+            if (!ended) this.log.write("warn", "a relayed original was broken off", { cause: messageOf(error) });
+            // Bun breaks the connection either way, but may print a given reason with its stack.
+            controller.error();
+          }
           end();
-        });
-        passOn = (piece): void => {
-          count(piece.length);
-          controller.enqueue(piece);
-        };
-        passOn(head);
-        if (client.left.aborted) end();
-        client.left.addEventListener("abort", end, { once: true });
+        },
+        cancel: end,
       },
-      pull: async (controller): Promise<void> => {
-        const next = underWay ?? body.next();
-        underWay = undefined;
-        try {
-          const piece = await withTimeout(this.timeoutMs, originTimeout, () => next);
-          if (piece) return passOn(piece);
-          controller.close();
-        } catch (error) {
-          if (!ended) this.log.write("warn", "a relayed original was broken off", { cause: messageOf(error) });
-          // Bun breaks the connection either way, but may print a given reason with its stack.
-          controller.error();
-        }
-        end();
-      },
-      cancel: end,
-    });
+      { highWaterMark: 0 },
+    );
   }
 }
 

@@ -12,8 +12,8 @@ export function cacheControlOf(
 ): string {
   if (caching?.noStore) return caching.private ? "private, no-store" : "no-store";
   let value = configured;
-  if (stage === "draft") value = shortLived(value, draftSeconds);
-  if (cache === "STALE") value = shortLived(value, STALE_SECONDS);
+  if (stage === "draft") value = forDraft(value, draftSeconds);
+  if (cache === "STALE") value = forDraft(value, STALE_SECONDS);
   if (caching?.downstreamUntil !== undefined) value = untilExpiry(value, caching.downstreamUntil);
   else if (caching?.mustRevalidate) value = neverStale(capped(value, Infinity, NOT_PAST_EXPIRY));
   return expires === undefined ? value : untilExpiry(value, expires * 1000);
@@ -31,8 +31,8 @@ function neverStale(directives: string[]): string {
   return [...directives, "must-revalidate"].join(", ");
 }
 
-/** Caches have to come back for what replaces the answer. Given no lifetime, a CDN would choose its own. */
-function shortLived(configured: string, seconds: number): string {
+/** Caches have to come back for what replaces a draft or a stale copy. Given no lifetime, a CDN would choose its own. */
+export function forDraft(configured: string, seconds: number): string {
   const directives = capped(configured, seconds, /^immutable/i);
   const limited = directives.some((directive) => /^(max-age=|no-store$|no-cache$)/i.test(directive));
   return (limited ? directives : [...directives, `max-age=${seconds}`]).join(", ");

@@ -67,6 +67,24 @@ function drip(upstream) {
   upstream.on("close", () => clearInterval(timer));
 }
 
+function flood(upstream) {
+  upstream.write(responseHead(200, `Content-Length: ${300 * file.length}`));
+  const more = (error) => error || upstream.destroyed || upstream.write(file, more);
+  more();
+}
+
+test("no more relays stay stalled than memory allows, even while slots are free", async () => {
+  const tight = await startProxy({ ...settings, FALLBACK_IMAGE_MAX_SIZE: "1GB", RENDER_MEMORY: "256MB" });
+  const upstreams = [];
+  origin.scripts["flood.png"] = (upstream) => {
+    upstreams.push(upstream);
+    flood(upstream);
+  };
+  await times(20, () => stalledReader(tight.url, "/flood.png"));
+  await expect.poll(() => upstreams.filter(({ destroyed }) => !destroyed).length).toBe(16);
+  await tight.stop("SIGKILL");
+});
+
 test("when every slot is taken, the relay whose reader has stalled longest gives way, and no other", async () => {
   const crowded = await startProxy({ ...settings, FALLBACK_IMAGE_MAX_SIZE: "1GB", FETCH_TIMEOUT: "50s" });
   const upstreams = {};
@@ -74,9 +92,7 @@ test("when every slot is taken, the relay whose reader has stalled longest gives
   for (const name of ["slow", "first", "second"]) {
     origin.scripts[`${name}.png`] = (upstream) => {
       upstreams[name] = upstream;
-      upstream.write(responseHead(200, `Content-Length: ${300 * file.length}`));
-      const more = (error) => error || upstream.destroyed || upstream.write(file, more);
-      more();
+      flood(upstream);
     };
     readers[name] = await stalledReader(crowded.url, `/${name}.png`);
     if (name === "slow") readers.slow.sip(MB);
