@@ -25,12 +25,23 @@ export interface Client {
   readonly wantsBody: boolean;
   /** The last byte of the answer has been sent, or the client has left. */
   readonly finished: boolean;
+  /** The other end of its connection, while that is open and the server tells. */
+  readonly peer?: Peer;
+  /** Closes its connection within seconds, unless the answer ends first. */
+  drop(): void;
   /** Whether the client already holds this version. */
   holds(version: Version): boolean;
+  /** Whether the client wants an answer only if the image is of some other version. */
+  refuses(version: Version): boolean;
   /** The Range header, if it applies to this version. */
   rangeOf(version: Version): string | undefined;
   /** Called before slow work is done for this client. With a purpose, it throws if the client has had its share. */
   willWait(purpose?: Purpose): void;
+}
+
+export interface Peer {
+  address: string;
+  port: number;
 }
 
 export interface Version {
@@ -46,7 +57,7 @@ export interface Answer extends Version {
   kind: "original" | "render";
   type: BodyType;
   remote: boolean;
-  /** None when the client holds this version, or for the HEAD of a relayed original. */
+  /** None when the client holds this version, or for a relayed original that it does not want. */
   body?: Blob | ReadableStream<Uint8Array>;
   /** The length of a body that is not a Blob, where known. */
   size?: number;

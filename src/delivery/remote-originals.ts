@@ -10,6 +10,7 @@ import { type Original, type RemoteSource, SourceChanged } from "../sources/sour
 import type { Log } from "../telemetry/log.ts";
 import type { Download, Downloads, RemoteRecord } from "./downloads.ts";
 import { Flights } from "./flights.ts";
+import { cachingOf } from "./origin-caching.ts";
 import { timeOf } from "./origin-exchange.ts";
 
 /** One remote image as one request asks for it. */
@@ -48,10 +49,12 @@ export class RemoteOriginals {
     const key = recordKey(lookup);
     const note = (await this.cache?.get(key, lookup.generation))?.note ?? this.cache?.peek(key)?.note;
     const known = note ? (JSON.parse(note) as RemoteRecord) : undefined;
-    if (known) {
-      const overdue = Date.now() - known.checkedAt - lookup.source.ttlMs;
+    const caching = cachingOf(lookup.source, known?.caching);
+    // A copy that may not be kept dates from when its origin's Cache-Control was ignored.
+    if (known && !caching?.noStore) {
+      const overdue = Date.now() - (caching?.freshUntil ?? known.checkedAt + lookup.source.ttlMs);
       if (overdue < 0) return this.original(lookup, { record: known });
-      if (overdue < this.staleIfErrorMs) {
+      if (overdue < this.staleIfErrorMs && !caching?.mustRevalidate) {
         this.revalidate(key, lookup, known);
         return { ...this.original(lookup, { record: known }), stale: true };
       }
@@ -80,8 +83,13 @@ export class RemoteOriginals {
     return this.flights.join(flight, lookup.left, async (abandoned) => {
       try {
         const download = this.withOneCopy(await this.downloads.fetch(source, name, limit, known, abandoned));
-        this.keep(lookup, download);
-        return download;
+        if (mayBeKept(source, download.record)) {
+          this.keep(lookup, download);
+          return download;
+        }
+        // Only a purge reaches the results, the pixels and the other replicas.
+        if (known || this.cache?.peek(recordKey(lookup))?.note) void this.cache?.purge({ path: generation.path });
+        return download.bytes ? download : await this.downloads.fetch(source, name, limit, undefined, abandoned);
       } catch (error) {
         const outgrown = error instanceof ProxyError && error.code === "origin_too_large" && limit < source.maxBytes;
         if (this.cache && (isAbsent(error) || outgrown)) this.refusals.set(flight, error);
@@ -119,14 +127,11 @@ export class RemoteOriginals {
 
   private original(lookup: RemoteLookup, { record, bytes }: Download): Original {
     const key = bytesKey(lookup, record);
-    const body = async (): Promise<Blob> => {
-      const kept = bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.generation);
-      if (kept) return kept.body;
-      if (bytes) return blobOf(bytes);
-      // The record outlived the bytes.
-      const again = await this.download(forNoClient(lookup));
-      if (again.record.version !== record.version || !again.bytes) throw new SourceChanged();
-      return blobOf(again.bytes);
+    const kept = async (): Promise<Blob | undefined> =>
+      (bytes ? this.cache?.peek(key) : await this.cache?.get(key, lookup.generation))?.body;
+    const readKept = async (): Promise<Buffer | undefined> => {
+      const body = await kept();
+      return body && Buffer.from(await body.arrayBuffer());
     };
     return {
       id: key,
@@ -135,10 +140,23 @@ export class RemoteOriginals {
       etag: record.etag,
       modified: timeOf(record.validators.lastModified),
       remote: true,
-      body,
-      read: async () => bytes ?? Buffer.from(await (await body()).arrayBuffer()),
+      caching: cachingOf(lookup.source, record.caching),
+      body: async () => (await kept()) ?? blobOf(bytes ?? (await this.downloadAgain(lookup, record))),
+      read: async () => bytes ?? (await readKept()) ?? this.downloadAgain(lookup, record),
+      readKept: bytes ? undefined : readKept,
     };
   }
+
+  /** For a record that has outlived its bytes. */
+  private async downloadAgain(lookup: RemoteLookup, { version }: RemoteRecord): Promise<Buffer> {
+    const { record, bytes } = await this.download(forNoClient(lookup));
+    if (record.version !== version || !bytes || !mayBeKept(lookup.source, record)) throw new SourceChanged();
+    return bytes;
+  }
+}
+
+function mayBeKept(source: RemoteSource, { caching }: RemoteRecord): boolean {
+  return !cachingOf(source, caching)?.noStore;
 }
 
 function forNoClient(lookup: RemoteLookup): RemoteLookup {

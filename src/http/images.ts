@@ -1,13 +1,15 @@
 import type { Cache } from "../cache/cache.ts";
 import { isRefined } from "../cache/entry.ts";
 import type { Delivery } from "../delivery/delivery.ts";
-import type { Answer } from "../delivery/job.ts";
+import type { Answer, Job } from "../delivery/job.ts";
+import { NoRoom } from "../delivery/outgoing.ts";
 import { ProxyError, serverFailed } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Series } from "../telemetry/requests.ts";
 import { type ClientRules, HttpClient, type Listener } from "./client.ts";
-import { holdsVersion } from "./conditional.ts";
+import { hasPreconditions, holdsVersion } from "./conditional.ts";
 import type { Cors } from "./cors.ts";
+import type { Picture, Placeholder } from "./placeholder.ts";
 import type { RequestRecorder } from "./recorder.ts";
 import { errorResponse, type HeaderRules, imageHeaders, imageResponse, notModified } from "./responses.ts";
 import type { Route, Routes } from "./routes.ts";
@@ -16,10 +18,15 @@ export interface ImageRules extends HeaderRules, ClientRules {
   cors?: Cors;
   /** Lower case. */
   blockedUserAgents?: string[];
+  placeholder?: Placeholder;
 }
 
 /** How long an answer is repeated without a look at its source. A replaced file must show within a second. */
 const TRUST_MS = 500;
+/** Delivery has to know the readers of a larger body, to bound what they hold. Sending it costs far more than that. */
+const LARGEST_REPEAT_BYTES = 1024 * 1024;
+/** Enough to see that a reader has stalled, and to close its connection. */
+const ROOM_WAIT_MS = 10_000;
 
 /** Answers image requests: a repeat from memory at once, anything else through delivery. */
 export class ImageHandler {
@@ -86,11 +93,14 @@ export class ImageHandler {
   /** The hit path: synchronous, with its headers already built. */
   private repeat(request: Request, target: string, { recent }: Route, startedAt: number): Response | undefined {
     if (!recent || startedAt > recent.until || (recent.takesRanges && request.headers.has("range"))) return undefined;
+    if (hasPreconditions(request.headers)) return undefined;
     const entry = this.cache?.peek(recent.key);
     if (!entry || isRefined(entry) !== recent.refined) return undefined;
     const { body } = entry;
     const held = holdsVersion(request.headers, recent);
-    this.recorder.record(request, target, held ? 304 : 200, recent.series, held ? 0 : body.size, startedAt);
+    const bytes = held ? 0 : body.size;
+    if (bytes > LARGEST_REPEAT_BYTES) return undefined;
+    this.recorder.record(request, target, held ? 304 : 200, recent.series, bytes, startedAt);
     return held ? notModified(recent.headers) : new Response(body, { headers: recent.headers });
   }
 
@@ -103,7 +113,9 @@ export class ImageHandler {
   ): Promise<Response> {
     const client = new HttpClient(request, listener, this.rules);
     try {
-      const answer = await this.delivery.deliver(route.job, client);
+      const answer = await this.deliverWithRoom(route.job, client);
+      if (client.refuses(answer))
+        throw new ProxyError("precondition_failed", "The image is not the version that the request names");
       const headers = imageHeaders(answer, route, this.rules);
       const [response, bytes] = imageResponse(request, answer, headers, client.holds(answer));
       const series = this.recorder.seriesOfAnswer(answer, route);
@@ -112,16 +124,38 @@ export class ImageHandler {
       return response;
     } catch (error) {
       route.recent = undefined;
-      return this.fail(error, request, target, startedAt, route);
+      return this.fail(error, request, target, startedAt, route, await this.pictureFor(error, route, client));
     } finally {
       client.doneWaiting();
     }
   }
 
+  private async deliverWithRoom(job: Job, client: HttpClient): Promise<Answer> {
+    let giveUp: AbortSignal | undefined;
+    for (;;) {
+      try {
+        return await this.delivery.deliver(job, client);
+      } catch (error) {
+        if (!(error instanceof NoRoom)) throw error;
+        giveUp ??= AbortSignal.any([client.left, AbortSignal.timeout(ROOM_WAIT_MS)]);
+        client.willWait();
+        await error.untilRoom(giveUp);
+        if (giveUp.aborted) throw error;
+      }
+    }
+  }
+
+  private pictureFor(error: unknown, route: Route, client: HttpClient): Promise<Picture | undefined> | undefined {
+    const { placeholder } = this.rules;
+    if (!(error instanceof ProxyError) || !placeholder?.standsInFor(error, route)) return undefined;
+    client.forgetValidators();
+    return placeholder.respond(error, route, client);
+  }
+
   private remember(route: Route, answer: Answer, headers: Headers, series: Series, startedAt: number): void {
-    const { key, etag, modified, cache, kind, stage } = answer;
+    const { key, etag, modified, kind, stage } = answer;
     // An expiring URL's Cache-Control counts down, so its headers cannot be built ahead.
-    const repeatable = key && this.cache && cache !== "MISS" && cache !== "STALE" && route.expires === undefined;
+    const repeatable = key && this.cache && isRepeatable(answer) && route.expires === undefined;
     route.recent = repeatable
       ? {
           key,
@@ -136,13 +170,27 @@ export class ImageHandler {
       : undefined;
   }
 
-  private fail(thrown: unknown, request: Request, target: string, startedAt: number, route?: Route): Response {
+  private fail(
+    thrown: unknown,
+    request: Request,
+    target: string,
+    startedAt: number,
+    route?: Route,
+    picture?: Picture,
+  ): Response {
     const error = thrown instanceof ProxyError ? thrown : serverFailed();
     if (error !== thrown)
       this.log.write("error", "unexpected failure", { cause: (thrown as Error | undefined)?.stack ?? String(thrown) });
-    this.recorder.record(request, target, error.status, this.recorder.seriesOfError(error, route), 0, startedAt, error);
-    return errorResponse(error);
+    const [response, bytes] = picture ?? [errorResponse(error), 0];
+    const series = this.recorder.seriesOfError(error, route);
+    this.recorder.record(request, target, error.status, series, bytes, startedAt, error);
+    return response;
   }
+}
+
+function isRepeatable({ cache, caching }: Answer): boolean {
+  if (cache === "MISS" || cache === "STALE" || caching?.noStore) return false;
+  return caching?.freshUntil === undefined || caching.freshUntil > Date.now() + TRUST_MS;
 }
 
 /** The path and query. With a malformed Host header, Bun's `url` is already just that. */

@@ -16,6 +16,8 @@ export interface Original {
   caching?: OriginCaching;
   /** Throws `SourceChanged` if this version is gone. A local source's bytes are the caller's own. */
   read(): Promise<Buffer>;
+  /** Only for a remote image whose bytes are not in memory yet. Like `read`, but gives nothing if that would download. */
+  readKept?(): Promise<Buffer | undefined>;
   /** The bytes as a response body; a local file is not read for this. */
   body(): Promise<Blob>;
 }
@@ -24,6 +26,14 @@ export interface Original {
 export interface OriginCaching {
   /** Neither the original nor anything made from it may be kept. */
   noStore: boolean;
+  /** The origin's reason for that. */
+  private?: boolean;
+  /** It may not be served stale. */
+  mustRevalidate?: boolean;
+  /** The end of its lifetime here, in milliseconds since 1970, if the origin gave one. */
+  freshUntil?: number;
+  /** The same for CDNs and browsers. It is never later. */
+  downstreamUntil?: number;
 }
 
 /** The image was replaced between two looks at it. The request starts over. */
