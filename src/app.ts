@@ -4,7 +4,7 @@ import { buildDelivery, renderSettingsOf } from "./assembly/delivery.ts";
 import { placeholderSource } from "./assembly/placeholder.ts";
 import { buildRoutes } from "./assembly/routes.ts";
 import type { Config, Settings } from "./config/config.ts";
-import { Variants } from "./delivery/variants.ts";
+import { Variants } from "./delivery/renders/variants.ts";
 import { Cors } from "./http/cors.ts";
 import { ImageHandler, type ImageRules } from "./http/images.ts";
 import { adminRoutes, type Handler, healthRoutes, noSuchRoute, type RouteTable } from "./http/operations.ts";

@@ -1,16 +1,18 @@
 import type { Cache } from "../cache/cache.ts";
 import type { Config, Settings } from "../config/config.ts";
-import { ByteBudget } from "../delivery/budget.ts";
 import { Delivery } from "../delivery/delivery.ts";
-import { DOWNLOADS_PER_ORIGIN, Downloads } from "../delivery/downloads.ts";
 import { Garbage } from "../delivery/garbage.ts";
-import { IdleQueue } from "../delivery/idle-queue.ts";
-import { Outgoing } from "../delivery/outgoing.ts";
-import { Refinements } from "../delivery/refinements.ts";
-import { Relays } from "../delivery/relays.ts";
-import { RemoteOriginals } from "../delivery/remote-originals.ts";
-import { Renders } from "../delivery/renders.ts";
-import { Turns } from "../delivery/turns.ts";
+import { ByteBudget } from "../delivery/remote/budget.ts";
+import { DOWNLOADS_PER_ORIGIN, Downloads } from "../delivery/remote/downloads.ts";
+import { Relays } from "../delivery/remote/relays.ts";
+import { RemoteOriginals } from "../delivery/remote/remote-originals.ts";
+import { Turns } from "../delivery/remote/turns.ts";
+import { HeavySources } from "../delivery/renders/heavy-sources.ts";
+import { IdleQueue } from "../delivery/renders/idle-queue.ts";
+import { Refinements } from "../delivery/renders/refinements.ts";
+import { RenderRunner } from "../delivery/renders/render-runner.ts";
+import { Renders } from "../delivery/renders/renders.ts";
+import { Outgoing } from "../delivery/sending/outgoing.ts";
 import type { Renderer } from "../image/renderer.ts";
 import type { RenderSettings } from "../image/settings.ts";
 import type { Log } from "../telemetry/log.ts";
@@ -67,10 +69,12 @@ export function buildDelivery(
     maxSourceBytes,
     memoryBytes: settings.RENDER_MEMORY,
   };
-  const renders = new Renders(renderer, cache, limits, budget, metrics);
+  const runner = new RenderRunner(renderer, limits, garbage, metrics);
+  const heavySources = new HeavySources(transferBytesOf(settings) / 2, queueSize);
+  const renders = new Renders(runner, cache, budget, heavySources, metrics);
   const refinements =
     settings.REFINE && cache
-      ? new Refinements(renderer, cache, new IdleQueue(renders.slots), limits, budget, metrics, log)
+      ? new Refinements(renderer, cache, new IdleQueue(runner.queue), runner, budget, metrics, log)
       : undefined;
   return new Delivery(
     cache,

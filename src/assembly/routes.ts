@@ -1,7 +1,7 @@
 import type { Config, Settings } from "../config/config.ts";
 import type { OriginalRules } from "../delivery/original-rules.ts";
-import { Stripper } from "../delivery/stripper.ts";
-import { Variants } from "../delivery/variants.ts";
+import { Variants } from "../delivery/renders/variants.ts";
+import { Stripper } from "../delivery/stripping/stripper.ts";
 import { ConfigError, messageOf } from "../errors.ts";
 import { boundsOf } from "../http/conditional.ts";
 import { Routes } from "../http/routes.ts";

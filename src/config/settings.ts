@@ -140,7 +140,11 @@ export const SETTING_GROUPS = {
       "The most that is taken from the fallback URL for one image.",
     ),
     USER_AGENT: optional(read.headerValue, "Sent to origins.", { otherwise: "image-proxy/VERSION" }),
-    FETCH_TIMEOUT: defaulted(read.timeout, "10s", "The time for a download, or for each piece of a relayed original."),
+    FETCH_TIMEOUT: defaulted(
+      read.timeout,
+      "10s",
+      "The time for a download once its turn has come, or for each piece of a relayed original.",
+    ),
     SOURCE_TTL: defaulted(read.duration, "5m", "How long a kept remote image is trusted before it is revalidated."),
     ORIGIN_CACHE_CONTROL: defaulted(
       read.originCacheControl,

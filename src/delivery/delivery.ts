@@ -11,12 +11,12 @@ import { type Original, type RemoteSource, SourceChanged } from "../sources/sour
 import { asksForChange } from "../spec/spec.ts";
 import type { Answer, Client, Job } from "./job.ts";
 import { listedToPass, type RuledJob } from "./original-rules.ts";
-import type { Outgoing } from "./outgoing.ts";
-import type { Refinements } from "./refinements.ts";
-import type { Relays } from "./relays.ts";
-import type { RemoteOriginals } from "./remote-originals.ts";
-import type { Renders } from "./renders.ts";
-import { atStage, etagOf } from "./stages.ts";
+import type { Relays } from "./remote/relays.ts";
+import type { RemoteOriginals } from "./remote/remote-originals.ts";
+import type { Refinements } from "./renders/refinements.ts";
+import type { Renders } from "./renders/renders.ts";
+import { atStage, etagOf } from "./renders/stages.ts";
+import type { Outgoing } from "./sending/outgoing.ts";
 
 const MOST_ATTEMPTS = 3;
 /** A larger remote original is relayed instead of being downloaded and kept, unless a render needs it. */

@@ -1,3 +1,5 @@
+import { dlopen } from "bun:ffi";
+
 /** Long enough for those who held the bytes to have let go. */
 const DELAY_MS = 50;
 /** A collection stops every request. After one, this many times its length passes before the next. */
@@ -18,6 +20,18 @@ export class Garbage {
 
   collectSoon(): void {
     this.timer ??= setTimeout(() => this.collect(), Math.max(DELAY_MS, this.restsUntil - performance.now())).unref();
+  }
+
+  /** After a large render. The C library keeps freed memory for itself, where the next render's Worker cannot use it. */
+  reclaim(): void {
+    this.collectSoon();
+    try {
+      const libc = dlopen("libc.so.6", { malloc_trim: { args: ["usize"], returns: "i32" } });
+      libc.symbols.malloc_trim(0);
+      libc.close();
+    } catch {
+      // Only glibc has the habit, and the cure.
+    }
   }
 
   private collect(): void {

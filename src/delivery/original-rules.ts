@@ -1,7 +1,7 @@
 import type { ImageType } from "../spec/formats.ts";
 import { asksForChange, demandsRaster, type Spec } from "../spec/spec.ts";
 import type { Job } from "./job.ts";
-import type { Stripper } from "./stripper.ts";
+import type { Stripper } from "./stripping/stripper.ts";
 
 /** When and how the server sends an original. */
 export interface OriginalRules {

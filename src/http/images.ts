@@ -1,8 +1,9 @@
 import type { Cache } from "../cache/cache.ts";
 import { isRefined } from "../cache/entry.ts";
 import type { Delivery } from "../delivery/delivery.ts";
-import type { Answer, Job } from "../delivery/job.ts";
-import { NoRoom } from "../delivery/outgoing.ts";
+import type { Answer } from "../delivery/job.ts";
+import type { RuledJob } from "../delivery/original-rules.ts";
+import { NoRoom } from "../delivery/sending/outgoing.ts";
 import { ProxyError, serverFailed } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Series } from "../telemetry/requests.ts";
@@ -130,7 +131,7 @@ export class ImageHandler {
     }
   }
 
-  private async deliverWithRoom(job: Job, client: HttpClient): Promise<Answer> {
+  private async deliverWithRoom(job: RuledJob, client: HttpClient): Promise<Answer> {
     let giveUp: AbortSignal | undefined;
     for (;;) {
       try {

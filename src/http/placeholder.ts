@@ -1,6 +1,7 @@
 import type { Delivery } from "../delivery/delivery.ts";
-import type { Client, Job } from "../delivery/job.ts";
-import type { Variants } from "../delivery/variants.ts";
+import type { Client } from "../delivery/job.ts";
+import type { RuledJob } from "../delivery/original-rules.ts";
+import type { Variants } from "../delivery/renders/variants.ts";
 import type { ProxyError } from "../errors.ts";
 import type { Location } from "../sources/mounts.ts";
 import type { Source } from "../sources/source.ts";
@@ -20,6 +21,7 @@ const SIZE_AND_FORMAT = [
   "fit",
   "extend",
   "padding",
+  "mostPixels",
   "background",
   "format",
   "offers",
@@ -47,14 +49,14 @@ export class Placeholder {
 
   /** Nothing, if the picture cannot be had. */
   async respond(error: ProxyError, route: Route, client: Client): Promise<Picture | undefined> {
-    const answer = await this.delivery.deliver(this.jobFor(route.job.spec), client).catch(() => undefined);
+    const answer = await this.delivery.deliver(this.jobFor(route.job), client).catch(() => undefined);
     if (!(answer?.body instanceof Blob)) return undefined;
     return [pictureErrorResponse(error, answer.body, answer.type, route), answer.body.size];
   }
 
-  private jobFor(asked: Spec): Job {
+  private jobFor({ spec: asked, originals }: RuledJob): RuledJob {
     const kept: Spec = Object.fromEntries(SIZE_AND_FORMAT.map((field) => [field, asked[field]]));
     const spec = normalise({ ...kept, enlarge: true });
-    return { location: this.location, spec, revision: "", variant: this.variants.of(spec, "") };
+    return { location: this.location, spec, revision: "", variant: this.variants.of(spec, ""), originals };
   }
 }

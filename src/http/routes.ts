@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import { type AccessRules, admit, admitUrl } from "../access/policy.ts";
 import type { Version } from "../delivery/job.ts";
 import type { OriginalRules, RuledJob } from "../delivery/original-rules.ts";
-import type { Variants } from "../delivery/variants.ts";
+import type { Variants } from "../delivery/renders/variants.ts";
 import { notFound, ProxyError } from "../errors.ts";
 import type { Location, Mounts } from "../sources/mounts.ts";
 import type { Source } from "../sources/source.ts";

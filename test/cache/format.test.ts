@@ -8,7 +8,7 @@ import { DiskStore } from "../../src/cache/disk.ts";
 import { DiskFolder } from "../../src/cache/disk-folder.ts";
 import { packEntry, unpackEntry } from "../../src/cache/entry.ts";
 import { RedisStore } from "../../src/cache/redis.ts";
-import { RemoteOriginals } from "../../src/delivery/remote-originals.ts";
+import { RemoteOriginals } from "../../src/delivery/remote/remote-originals.ts";
 import { S3Bucket } from "../../src/storage/s3/bucket.ts";
 import { Log } from "../../src/telemetry/log.ts";
 import { Metrics } from "../../src/telemetry/metrics.ts";

@@ -3,7 +3,7 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { memoryBytesOf } from "../../src/telemetry/process-memory.ts";
 import { svg } from "../support/containers.ts";
-import { expectError, expectPicture, noise, pngOf, times, untilMetric } from "../support/faults.ts";
+import { expectError, expectPicture, noise, padded, pngOf, startPair, times, untilMetric } from "../support/faults.ts";
 import { tempFolder } from "../support/files.ts";
 import { decode, photoLike, RED } from "../support/pictures.ts";
 import { startProxy } from "../support/proxy.ts";
@@ -131,6 +131,20 @@ test("a thumbnail passes eight heavy renders, which stop when their clients leav
   await untilMetric(proxy, "image_renders_abandoned_total", 8);
   expect(await proxy.metric("image_render_memory_bytes")).toBe(0);
 });
+
+test("heavy renders of large remote images leave room for a thumbnail's download, and all end well", async () => {
+  const photo = padded(await pngOf(RED), 4 * MEGABYTE);
+  const files = Object.fromEntries(Array.from({ length: 80 }, (_, index) => [`${index}.png`, photo]));
+  const { proxy } = await startPair(files, { ...SLOW_JXL, RENDER_MEMORY: "2GB", CONCURRENCY: 2 });
+  const leave = leaver(proxy, ENDLESS);
+  await expect.poll(() => proxy.metric("image_render_memory_bytes")).toBeGreaterThan(500 * MEGABYTE);
+  // Together they are larger than the memory for remote images. The tries for max_bytes make each count as heavy.
+  const heavy = times(79, (index) => proxy.get(`/${index}.png?w=1200&enlarge&format=webp&max_bytes=900000`));
+  await untilMetric(proxy, "image_renders_total", 80);
+  await expectPicture(proxy.get("/79.png?w=30"), RED);
+  leave();
+  for (const answer of await heavy) await expectPicture(answer, RED);
+}, 120_000);
 
 test("a render in libvips stops at its next step, and one who comes just then still gets the picture", async () => {
   const proxy = await startProxy({ ROOT_PATH, RENDER_TIMEOUT: "2m" });

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { MustWait, RenderQueue } from "../../src/delivery/render-queue.ts";
+import { MustWait, RenderQueue } from "../../src/delivery/renders/render-queue.ts";
 
 const [CHEAP, MIDDLING, HEAVY] = [10, 400, 5000];
 const { signal } = new AbortController();

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { ByteBudget } from "../../src/delivery/budget.ts";
-import { Renders } from "../../src/delivery/renders.ts";
+import { Garbage } from "../../src/delivery/garbage.ts";
+import { RenderRunner } from "../../src/delivery/renders/render-runner.ts";
 import { CodecPool } from "../../src/image/workers/codec-pool.ts";
 import { Metrics } from "../../src/telemetry/metrics.ts";
 import { atEnd } from "../support/cleanup.ts";
@@ -44,11 +44,9 @@ test("renders that cannot be stopped never take more than twice CONCURRENCY thre
   const running = [];
   const renderer = { render: () => new Promise((finish) => running.push(finish)) };
   const limits = { concurrency: 1, queueSize: 5, timeoutMs: 10, maxSourceBytes: 1, memoryBytes: 2 ** 30 };
-  const renders = new Renders(renderer, undefined, limits, new ByteBudget(1), new Metrics("test"));
-  const client = { left: new AbortController().signal, willWait() {} };
-  const [first, second, third] = ["a", "b", "c"].map((key) =>
-    renders.get({ key, original: { size: 1 }, generation: { number: 0 } }, client).catch(({ code }) => code),
-  );
+  const runner = new RenderRunner(renderer, limits, new Garbage(1), new Metrics("test"));
+  const run = { file: { size: 1 }, inputOf: () => ({}), abandoned: new AbortController().signal };
+  const [first, second, third] = [1, 2, 3].map(() => runner.run(run).catch(({ code }) => code));
   expect([await first, await second]).toEqual(["render_timeout", "render_timeout"]);
   await Bun.sleep(50);
   expect(running).toHaveLength(2);

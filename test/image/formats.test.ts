@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import sharp from "sharp";
 import { describe, expect, test } from "vitest";
-import { Variants } from "../../src/delivery/variants.ts";
+import { Variants } from "../../src/delivery/renders/variants.ts";
 import { sharpAvifQuality } from "../../src/image/write/avif.ts";
 import { WRITERS } from "../../src/image/write/writers.ts";
 import { normalise } from "../../src/spec/normalise.ts";

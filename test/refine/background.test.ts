@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { IdleQueue } from "../../src/delivery/idle-queue.ts";
+import { IdleQueue } from "../../src/delivery/renders/idle-queue.ts";
 import { gated } from "../support/faults.ts";
 import { tempFolder } from "../support/files.ts";
 import { startOrigin } from "../support/origin.ts";

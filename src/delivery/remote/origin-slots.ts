@@ -1,5 +1,5 @@
-import type { RemoteSource } from "../sources/source.ts";
-import { Slots } from "./slots.ts";
+import type { RemoteSource } from "../../sources/source.ts";
+import { Slots } from "../slots.ts";
 
 /** Who would hang together: a configured source, or one site among the URLs that visitors name. */
 export function originOf(source: RemoteSource, name: string): string {

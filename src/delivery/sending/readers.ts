@@ -1,4 +1,4 @@
-import type { Client } from "./job.ts";
+import type { Client } from "../job.ts";
 import { readSendQueues } from "./send-queues.ts";
 
 const LOOK_MS = 500;

@@ -1,7 +1,7 @@
-import type { Cost } from "../image/cost/cost.ts";
+import type { Cost } from "../../image/cost/cost.ts";
 
 /** One render's place, in the queue or out of it. */
-export interface Turn {
+export interface RenderTurn {
   cost: Cost;
   readonly arrivedAt: number;
   /** `express` is a slot that is kept for cheap renders. A render in the background, or past its time, has none. */
@@ -22,8 +22,12 @@ const SLOTS_FOR_EACH_EXPRESS = 4;
 const PASSED_FOR = 3;
 const MOST_PASSED_MS = 15_000;
 
-export function isCheap({ cost }: Pick<Turn, "cost">): boolean {
+export function isCheap({ cost }: Pick<RenderTurn, "cost">): boolean {
   return cost.ms <= CHEAP_MS;
+}
+
+export function isHeavy({ cost }: Pick<RenderTurn, "cost">): boolean {
+  return cost.ms > HEAVY_MS;
 }
 
 /** Who goes next. It holds no turns itself. */
@@ -37,7 +41,7 @@ export class RenderOrder {
   }
 
   /** The cheap renders that piled up behind a costly one go before the next, however long that has waited. */
-  ended(turn: Turn): void {
+  ended(turn: RenderTurn): void {
     if (!isCheap(turn)) this.costlyEndedAt = performance.now();
   }
 
@@ -45,7 +49,10 @@ export class RenderOrder {
    * Ordinary slots go to the render that is due first, so none starves. Once costly renders hold all of those, the
    * rest go to the cheapest.
    */
-  next<Waiting extends Turn>(waiting: Waiting[], started: Turn[]): { turn: Waiting; slot: Turn["slot"] } | undefined {
+  next<Waiting extends RenderTurn>(
+    waiting: Waiting[],
+    started: RenderTurn[],
+  ): { turn: Waiting; slot: RenderTurn["slot"] } | undefined {
     const holders = started.filter(({ slot }) => slot);
     if (holders.length >= this.capacity.slots) return undefined;
     const fitting = waiting.filter(this.fitsBeside(waiting, started));
@@ -54,13 +61,13 @@ export class RenderOrder {
       const turn = least(fitting, (each) => this.dueAfterCheap(each), dueAt);
       return turn && { turn, slot: "ordinary" };
     }
-    const light = fitting.filter(({ cost }) => cost.ms <= HEAVY_MS);
+    const light = fitting.filter((each) => !isHeavy(each));
     const turn = least(light, (each) => (isCheap(each) ? 0 : each.cost.ms), dueAt);
     return turn && { turn, slot: "express" };
   }
 
   /** A render may pass the one that is due first only with memory that that one will not need. */
-  fitsBeside(waiting: Turn[], started: Turn[]): (turn: Turn) => boolean {
+  fitsBeside(waiting: RenderTurn[], started: RenderTurn[]): (turn: RenderTurn) => boolean {
     const { memoryBytes } = this.capacity;
     const free = memoryBytes - bytesOf(started);
     const first = least(waiting, dueAt, dueAt);
@@ -69,16 +76,16 @@ export class RenderOrder {
     return (turn) => turn.cost.bytes <= free && (dueAt(turn) <= dueAt(first) || turn.cost.bytes <= spare);
   }
 
-  private dueAfterCheap(turn: Turn): number {
+  private dueAfterCheap(turn: RenderTurn): number {
     return isCheap(turn) ? dueAt(turn) : Math.max(dueAt(turn), this.costlyEndedAt);
   }
 }
 
-export function bytesOf(turns: Turn[]): number {
+export function bytesOf(turns: RenderTurn[]): number {
   return turns.reduce((sum, { cost }) => sum + cost.bytes, 0);
 }
 
-function dueAt(turn: Turn): number {
+function dueAt(turn: RenderTurn): number {
   return turn.arrivedAt + (isCheap(turn) ? 0 : Math.min(turn.cost.ms * PASSED_FOR, MOST_PASSED_MS));
 }
 

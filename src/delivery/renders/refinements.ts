@@ -1,20 +1,20 @@
 import { LRUCache } from "lru-cache";
-import { blobOf } from "../blob.ts";
-import type { Cache } from "../cache/cache.ts";
-import { asRefined, type Entry, isRefined } from "../cache/entry.ts";
-import type { Generation } from "../cache/purge-log.ts";
-import { messageOf } from "../errors.ts";
-import { Deadline } from "../image/deadline.ts";
-import type { Renderer } from "../image/renderer.ts";
-import type { Original } from "../sources/source.ts";
-import type { Spec } from "../spec/spec.ts";
-import type { Log } from "../telemetry/log.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
-import { type RefinementMetrics, type RefinementOutcome, refinementMetrics } from "../telemetry/refinements.ts";
-import type { ByteBudget } from "./budget.ts";
+import { blobOf } from "../../blob.ts";
+import type { Cache } from "../../cache/cache.ts";
+import { asRefined, type Entry, isRefined } from "../../cache/entry.ts";
+import type { Generation } from "../../cache/purge-log.ts";
+import { messageOf } from "../../errors.ts";
+import { Deadline } from "../../image/deadline.ts";
+import type { Renderer } from "../../image/renderer.ts";
+import type { Original } from "../../sources/source.ts";
+import type { Spec } from "../../spec/spec.ts";
+import type { Log } from "../../telemetry/log.ts";
+import type { Metrics } from "../../telemetry/metrics.ts";
+import { type RefinementMetrics, type RefinementOutcome, refinementMetrics } from "../../telemetry/refinements.ts";
+import type { ByteBudget } from "../remote/budget.ts";
 import type { IdleQueue } from "./idle-queue.ts";
 import { MustWait } from "./render-queue.ts";
-import type { RenderLimits } from "./render-runner.ts";
+import type { RenderRunner } from "./render-runner.ts";
 import { Drafts } from "./stages.ts";
 
 export interface RefinementTask {
@@ -43,7 +43,7 @@ export class Refinements {
     private readonly renderer: Renderer,
     private readonly cache: Cache,
     private readonly queue: IdleQueue,
-    private readonly limits: RenderLimits,
+    private readonly runner: RenderRunner,
     private readonly budget: ByteBudget,
     metrics: Metrics,
     private readonly log: Log,
@@ -100,20 +100,20 @@ export class Refinements {
   }
 
   private async withBytes<T>(original: Original, work: (bytes: Buffer) => Promise<T>): Promise<T | undefined> {
-    if (original.size > this.limits.maxSourceBytes) return undefined;
+    if (original.size > this.runner.limits.maxSourceBytes) return undefined;
     return original.remote ? this.budget.holding(original, work) : work(await original.read());
   }
 
   /** Nothing if it fails: the bytes are at hand, so another try would end the same way. Lack of memory may pass. */
   private async encode(original: Original, bytes: Buffer, spec: Spec, draft: Entry): Promise<Blob | undefined> {
-    const timeoutMs = Math.min(this.limits.timeoutMs * TIME_FACTOR, LONGEST_TIMER_MS);
+    const timeoutMs = Math.min(this.runner.limits.timeoutMs * TIME_FACTOR, LONGEST_TIMER_MS);
     const signal = AbortSignal.any([this.stopped.signal, AbortSignal.timeout(timeoutMs)]);
     const input = { type: original.type, size: original.size, read: async () => bytes, shared: original.remote };
     try {
       signal.throwIfAborted();
       const deadline = new Deadline(signal, performance.now() + timeoutMs);
       // Awaited even past its deadline, so that an encoder that runs on still counts as running.
-      const rendered = await this.queue.slots.inBackground((admit) =>
+      const rendered = await this.runner.inBackground((admit) =>
         this.renderer.render({ ...input, admit }, spec, deadline, true),
       );
       return "body" in rendered && rendered.type === draft.type ? blobOf(rendered.body) : undefined;

@@ -1,6 +1,6 @@
-import { busy } from "../errors.ts";
-import type { Garbage } from "./garbage.ts";
-import { clientLeft } from "./slots.ts";
+import { busy } from "../../errors.ts";
+import type { Garbage } from "../garbage.ts";
+import { clientLeft } from "../slots.ts";
 
 /** An image up to this size takes no turn. The limits on downloads and on queued renders bound those. */
 export const SMALL_BYTES = 256 * 1024;

@@ -1,6 +1,6 @@
-import { busy, ProxyError } from "../errors.ts";
-import type { Garbage } from "./garbage.ts";
-import type { Client } from "./job.ts";
+import { busy, ProxyError } from "../../errors.ts";
+import type { Garbage } from "../garbage.ts";
+import type { Client } from "../job.ts";
 import { type Crowd, Reader, ReaderWatch } from "./readers.ts";
 
 interface Held {

@@ -1,9 +1,9 @@
-import { digest } from "../digest.ts";
-import { notAnImage } from "../errors.ts";
-import type { OriginReply, RemoteSource, Validators } from "../sources/source.ts";
-import { detectType } from "../spec/detect-type.ts";
-import type { ImageType } from "../spec/formats.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
+import { digest } from "../../digest.ts";
+import { notAnImage } from "../../errors.ts";
+import type { OriginReply, RemoteSource, Validators } from "../../sources/source.ts";
+import { detectType } from "../../spec/detect-type.ts";
+import type { ImageType } from "../../spec/formats.ts";
+import type { Metrics } from "../../telemetry/metrics.ts";
 import { Intake } from "./intake.ts";
 import { OriginBody } from "./origin-body.ts";
 import { type CachingHeaders, readCachingHeaders } from "./origin-caching.ts";

@@ -1,15 +1,15 @@
 import { LRUCache } from "lru-cache";
-import type { Cache } from "../cache/cache.ts";
-import type { Generation } from "../cache/purge-log.ts";
-import { digest } from "../digest.ts";
-import { ProxyError } from "../errors.ts";
-import { free } from "../image/buffers.ts";
-import { withoutTags } from "../image/read/strip/strip.ts";
-import type { Original } from "../sources/source.ts";
+import type { Cache } from "../../cache/cache.ts";
+import type { Generation } from "../../cache/purge-log.ts";
+import { digest } from "../../digest.ts";
+import { ProxyError } from "../../errors.ts";
+import { free } from "../../image/buffers.ts";
+import { withoutTags } from "../../image/read/strip/strip.ts";
+import type { Original } from "../../sources/source.ts";
+import { Flights } from "../flights.ts";
+import type { Answer, Client } from "../job.ts";
+import { Slots } from "../slots.ts";
 import { Excerpt } from "./excerpt.ts";
-import { Flights } from "./flights.ts";
-import type { Answer, Client } from "./job.ts";
-import { Slots } from "./slots.ts";
 
 export interface StripRules {
   maxSourceBytes: number;

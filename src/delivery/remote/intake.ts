@@ -1,4 +1,4 @@
-import { free } from "../image/buffers.ts";
+import { free } from "../../image/buffers.ts";
 import type { OriginBody } from "./origin-body.ts";
 import type { FetchClock } from "./origin-exchange.ts";
 import { SMALL_BYTES, type Turn, type Turns, unlessAbandoned } from "./turns.ts";

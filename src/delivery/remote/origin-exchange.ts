@@ -1,7 +1,7 @@
-import { digest } from "../digest.ts";
-import { ProxyError } from "../errors.ts";
-import { SourceChanged } from "../sources/source.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
+import { digest } from "../../digest.ts";
+import { ProxyError } from "../../errors.ts";
+import { SourceChanged } from "../../sources/source.ts";
+import type { Metrics } from "../../telemetry/metrics.ts";
 
 export function originTimeout(): ProxyError {
   return new ProxyError("origin_timeout", "The origin did not answer in time");

@@ -1,4 +1,4 @@
-import { SourceChanged } from "../sources/source.ts";
+import { SourceChanged } from "../../sources/source.ts";
 
 /** A stretch of the file, with the checksum that it had. */
 interface Stretch {

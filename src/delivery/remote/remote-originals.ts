@@ -1,15 +1,15 @@
 import { LRUCache } from "lru-cache";
-import { blobOf } from "../blob.ts";
-import type { Cache } from "../cache/cache.ts";
-import type { Entry } from "../cache/entry.ts";
-import type { Generation } from "../cache/purge-log.ts";
-import { digest } from "../digest.ts";
-import { messageOf, ProxyError } from "../errors.ts";
-import { isAbsent } from "../sources/origin.ts";
-import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
-import type { Log } from "../telemetry/log.ts";
+import { blobOf } from "../../blob.ts";
+import type { Cache } from "../../cache/cache.ts";
+import type { Entry } from "../../cache/entry.ts";
+import type { Generation } from "../../cache/purge-log.ts";
+import { digest } from "../../digest.ts";
+import { messageOf, ProxyError } from "../../errors.ts";
+import { isAbsent } from "../../sources/origin.ts";
+import { type Original, type RemoteSource, SourceChanged } from "../../sources/source.ts";
+import type { Log } from "../../telemetry/log.ts";
+import { Flights } from "../flights.ts";
 import type { Download, Downloads, RemoteRecord } from "./downloads.ts";
-import { Flights } from "./flights.ts";
 import { cachingOf } from "./origin-caching.ts";
 import { timeOf } from "./origin-exchange.ts";
 
@@ -143,14 +143,20 @@ export class RemoteOriginals {
       caching: cachingOf(lookup.source, record.caching),
       body: async () => (await kept()) ?? blobOf(bytes ?? (await this.downloadAgain(lookup, record))),
       read: async () => bytes ?? (await readKept()) ?? this.downloadAgain(lookup, record),
-      readKept: bytes ? undefined : readKept,
+      get readKept(): Original["readKept"] {
+        return bytes ? undefined : readKept;
+      },
+      letGo(): void {
+        bytes = undefined;
+      },
     };
   }
 
   /** For a record that has outlived its bytes. */
-  private async downloadAgain(lookup: RemoteLookup, { version }: RemoteRecord): Promise<Buffer> {
+  private async downloadAgain(lookup: RemoteLookup, known: RemoteRecord): Promise<Buffer> {
     const { record, bytes } = await this.download(forNoClient(lookup));
-    if (record.version !== version || !bytes || !mayBeKept(lookup.source, record)) throw new SourceChanged();
+    const sameRules = mayBeKept(lookup.source, record) === mayBeKept(lookup.source, known);
+    if (record.version !== known.version || !bytes || !sameRules) throw new SourceChanged();
     return bytes;
   }
 }

@@ -1,10 +1,10 @@
 import { LRUCache } from "lru-cache";
-import type { Cache } from "../cache/cache.ts";
-import { type Entry, isRefined } from "../cache/entry.ts";
-import { WRITERS } from "../image/write/writers.ts";
-import type { BodyType, OutputFormat } from "../spec/formats.ts";
-import type { Spec } from "../spec/spec.ts";
-import type { Answer, Stage } from "./job.ts";
+import type { Cache } from "../../cache/cache.ts";
+import { type Entry, isRefined } from "../../cache/entry.ts";
+import { WRITERS } from "../../image/write/writers.ts";
+import type { BodyType, OutputFormat } from "../../spec/formats.ts";
+import type { Spec } from "../../spec/spec.ts";
+import type { Answer, Stage } from "../job.ts";
 
 const REMEMBERED = 10_000;
 

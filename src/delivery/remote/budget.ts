@@ -1,5 +1,5 @@
-import type { Original } from "../sources/source.ts";
-import { Flights } from "./flights.ts";
+import type { Original } from "../../sources/source.ts";
+import { Flights } from "../flights.ts";
 import { SMALL_BYTES, type Turn, type Turns, unlessAbandoned } from "./turns.ts";
 
 interface Holders {

@@ -1,5 +1,5 @@
-import { parseHttpDate } from "../http-date.ts";
-import type { OriginCaching, RemoteSource } from "../sources/source.ts";
+import { parseHttpDate } from "../../http-date.ts";
+import type { OriginCaching, RemoteSource } from "../../sources/source.ts";
 
 /** An origin's caching headers. They are stored whatever the settings, so that `respect` applies to what is kept. */
 export interface CachingHeaders {

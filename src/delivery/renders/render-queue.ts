@@ -1,7 +1,7 @@
-import { busy } from "../errors.ts";
-import { type Cost, FREE, higherOf } from "../image/cost/cost.ts";
-import { NeverFits } from "../image/cost/never-fits.ts";
-import { bytesOf, type Capacity, isCheap, least, RenderOrder, type Turn } from "./render-order.ts";
+import { busy } from "../../errors.ts";
+import { type Cost, FREE, higherOf } from "../../image/cost/cost.ts";
+import { NeverFits } from "../../image/cost/never-fits.ts";
+import { bytesOf, type Capacity, isCheap, least, RenderOrder, type RenderTurn } from "./render-order.ts";
 
 /** A render has found that it costs more than it may have now. It starts over when that much is its turn. */
 export class MustWait extends Error {
@@ -18,9 +18,9 @@ const LARGEST_BACKGROUND_SHARE = 0.5;
 /** Shares the CPU slots and the memory out among renders, with a bounded queue in front. */
 export class RenderQueue {
   private readonly order: RenderOrder;
-  private readonly started = new Set<Turn>();
+  private readonly started = new Set<RenderTurn>();
   /** Each with the function that ends its wait. */
-  private readonly queue = new Map<Turn, (refusal?: unknown) => void>();
+  private readonly queue = new Map<RenderTurn, (refusal?: unknown) => void>();
 
   constructor(
     private readonly capacity: Capacity,
@@ -46,10 +46,10 @@ export class RenderQueue {
   }
 
   /** Waits for a slot and the memory. `abandoned` takes a waiting render out of the queue. */
-  async take(cost: Cost, arrivedAt: number, abandoned: AbortSignal): Promise<Turn> {
+  async take(cost: Cost, arrivedAt: number, abandoned: AbortSignal): Promise<RenderTurn> {
     abandoned.throwIfAborted();
     this.checkShare(cost, LARGEST_SHARE);
-    const turn: Turn = { cost, arrivedAt };
+    const turn: RenderTurn = { cost, arrivedAt };
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         settle(abandoned.reason);
@@ -69,14 +69,14 @@ export class RenderQueue {
   }
 
   /** A turn with no slot and, until it is raised, no memory. */
-  takeInBackground(): Turn {
+  takeInBackground(): RenderTurn {
     const turn = { cost: FREE, arrivedAt: performance.now() };
     this.started.add(turn);
     return turn;
   }
 
   /** A render learns its cost as it goes. This lets it go on at that cost, or throws `MustWait` or `NeverFits`. */
-  raise(turn: Turn, needed: Cost): void {
+  raise(turn: RenderTurn, needed: Cost): void {
     const cost = higherOf(turn.cost, needed);
     if (cost.bytes === turn.cost.bytes && cost.ms === turn.cost.ms) return;
     this.checkShare(cost, turn.slot ? LARGEST_SHARE : LARGEST_BACKGROUND_SHARE);
@@ -94,12 +94,12 @@ export class RenderQueue {
   }
 
   /** The memory stays taken until the turn ends. */
-  freeSlot(turn: Turn): void {
+  freeSlot(turn: RenderTurn): void {
     turn.slot = undefined;
     this.startNext();
   }
 
-  end(turn: Turn): void {
+  end(turn: RenderTurn): void {
     this.started.delete(turn);
     this.order.ended(turn);
     this.startNext();

@@ -1,15 +1,15 @@
-import { ProxyError } from "../errors.ts";
-import { MEGABYTE } from "../image/cost/cost.ts";
-import { NeverFits } from "../image/cost/never-fits.ts";
-import { Deadline } from "../image/deadline.ts";
-import type { Rendered, Renderer } from "../image/renderer.ts";
-import { costOfReading, type RenderInput } from "../image/source-image.ts";
-import type { Spec } from "../spec/spec.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
-import { type RenderQueueMetrics, renderQueueMetrics } from "../telemetry/render-queue.ts";
-import { withTimeout } from "../timeout.ts";
-import { reclaimMemory } from "./reclaim.ts";
-import type { Turn } from "./render-order.ts";
+import { ProxyError } from "../../errors.ts";
+import { type Cost, MEGABYTE } from "../../image/cost/cost.ts";
+import { NeverFits } from "../../image/cost/never-fits.ts";
+import { Deadline } from "../../image/deadline.ts";
+import type { Rendered, Renderer } from "../../image/renderer.ts";
+import { costOfReading, type RenderInput } from "../../image/source-image.ts";
+import type { Spec } from "../../spec/spec.ts";
+import type { Metrics } from "../../telemetry/metrics.ts";
+import { type RenderQueueMetrics, renderQueueMetrics } from "../../telemetry/render-queue.ts";
+import { withTimeout } from "../../timeout.ts";
+import type { Garbage } from "../garbage.ts";
+import type { RenderTurn } from "./render-order.ts";
 import { MustWait, RenderQueue } from "./render-queue.ts";
 
 export interface RenderLimits {
@@ -20,8 +20,19 @@ export interface RenderLimits {
   memoryBytes: number;
 }
 
+export interface RenderRun {
+  file: Pick<RenderInput, "size" | "shared">;
+  /** Asked anew at each start, as kept pixels come and go. */
+  inputOf(): RenderInput;
+  spec: Spec;
+  abandoned: AbortSignal;
+  /** Told the cost before the render queues at it. It may throw to take the render out. */
+  beforeWaiting?(cost: Cost): void;
+}
+
 /** Reclaiming takes some milliseconds, which only a render this large does not notice. */
 const RECLAIMED_FROM_BYTES = 128 * MEGABYTE;
+const LARGE_BODY_BYTES = MEGABYTE;
 
 /** Runs a render in its turn, and within its time. */
 export class RenderRunner {
@@ -31,31 +42,19 @@ export class RenderRunner {
 
   constructor(
     private readonly renderer: Renderer,
-    private readonly limits: RenderLimits,
+    readonly limits: RenderLimits,
+    private readonly garbage: Garbage,
     private readonly metrics: Metrics,
   ) {
     this.queue = new RenderQueue({ slots: limits.concurrency, memoryBytes: limits.memoryBytes }, limits.queueSize);
     this.queueMetrics = renderQueueMetrics(metrics, this.queue, limits.memoryBytes);
   }
 
-  get count(): number {
-    return this.queue.count;
-  }
-
-  get running(): number {
-    return this.queue.running;
-  }
-
   /**
    * Only its header shows what a render costs, so each starts as a cheap one. If it may not go on, it lets go of its
-   * file, queues at its real cost, and starts over. `inputOf` is asked anew each time, as kept pixels come and go.
+   * file, queues at its real cost, and starts over.
    */
-  async run(
-    file: Pick<RenderInput, "size" | "shared">,
-    inputOf: () => RenderInput,
-    spec: Spec,
-    abandoned: AbortSignal,
-  ): Promise<Rendered & { queuedMs: number }> {
+  async run({ file, inputOf, spec, abandoned, beforeWaiting }: RenderRun): Promise<Rendered & { queuedMs: number }> {
     const { metrics, queueMetrics } = this;
     const arrivedAt = performance.now();
     let cost = costOfReading(file);
@@ -68,10 +67,12 @@ export class RenderRunner {
         try {
           const rendered = await this.inTime(turn, inputOf(), spec, abandoned);
           queueMetrics.estimates.observe(turn.cost.bytes);
+          if ("body" in rendered && rendered.body.length > LARGE_BODY_BYTES) this.garbage.add(rendered.body.length);
           return { ...rendered, queuedMs };
         } catch (error) {
           if (!(error instanceof MustWait)) throw error;
           cost = error.cost;
+          beforeWaiting?.(cost);
         }
       }
     } catch (error) {
@@ -97,7 +98,7 @@ export class RenderRunner {
    * An encoder cannot be interrupted, so a render may keep its thread and its memory past the deadline. Its slot is
    * freed all the same, for as many such renders as there are slots: the thread pool has room for that many, and no more.
    */
-  private inTime(turn: Turn, input: RenderInput, spec: Spec, abandoned: AbortSignal): Promise<Rendered> {
+  private inTime(turn: RenderTurn, input: RenderInput, spec: Spec, abandoned: AbortSignal): Promise<Rendered> {
     const { timeoutMs, concurrency } = this.limits;
     const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
     return withTimeout(timeoutMs, expired, async (signal) => {
@@ -118,8 +119,8 @@ export class RenderRunner {
     });
   }
 
-  private end(turn: Turn): void {
-    if (turn.cost.bytes >= RECLAIMED_FROM_BYTES) reclaimMemory();
+  private end(turn: RenderTurn): void {
+    if (turn.cost.bytes >= RECLAIMED_FROM_BYTES) this.garbage.reclaim();
     this.queue.end(turn);
   }
 }

@@ -1,4 +1,4 @@
-import type { RenderRunner } from "./render-runner.ts";
+import type { RenderQueue } from "./render-queue.ts";
 
 const LOOK_AGAIN_MS = 50;
 const MOST_WAITING = 1000;
@@ -13,7 +13,7 @@ export class IdleQueue {
   private readonly started = new Set<string>();
   private timer?: Timer;
 
-  constructor(readonly slots: Pick<RenderRunner, "count" | "running" | "inBackground">) {}
+  constructor(private readonly slots: Pick<RenderQueue, "count" | "running">) {}
 
   get waiting(): number {
     return this.queue.size;

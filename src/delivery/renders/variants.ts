@@ -1,7 +1,7 @@
-import { digest } from "../digest.ts";
-import type { RenderSettings } from "../image/settings.ts";
-import type { OutputFormat } from "../spec/formats.ts";
-import { canonical, type Spec } from "../spec/spec.ts";
+import { digest } from "../../digest.ts";
+import type { RenderSettings } from "../../image/settings.ts";
+import type { OutputFormat } from "../../spec/formats.ts";
+import { canonical, type Spec } from "../../spec/spec.ts";
 
 /** Raising this renews every key, and so loses every stored entry. */
 const PIPELINE_VERSION = 1;

@@ -1,8 +1,8 @@
-import { busy } from "../errors.ts";
-import { withTimeout } from "../timeout.ts";
-import type { Client } from "./job.ts";
+import { busy } from "../../errors.ts";
+import { withTimeout } from "../../timeout.ts";
+import type { Client } from "../job.ts";
+import { type Crowd, Reader, ReaderWatch } from "../sending/readers.ts";
 import { OriginSlots } from "./origin-slots.ts";
-import { type Crowd, Reader, ReaderWatch } from "./readers.ts";
 
 const RELAYS_AT_ONCE = 320;
 const RELAYS_PER_ORIGIN = 256;

@@ -1,18 +1,21 @@
-import { blobOf } from "../blob.ts";
-import type { Cache } from "../cache/cache.ts";
-import type { Entry } from "../cache/entry.ts";
-import type { Generation } from "../cache/purge-log.ts";
-import { ProxyError } from "../errors.ts";
-import { free } from "../image/buffers.ts";
-import type { Renderer } from "../image/renderer.ts";
-import type { RenderInput } from "../image/source-image.ts";
-import type { Original } from "../sources/source.ts";
-import type { Spec } from "../spec/spec.ts";
-import type { Metrics } from "../telemetry/metrics.ts";
-import type { ByteBudget } from "./budget.ts";
-import { Flights } from "./flights.ts";
-import type { Answer, Client } from "./job.ts";
-import { type RenderLimits, RenderRunner } from "./render-runner.ts";
+import { blobOf } from "../../blob.ts";
+import type { Cache } from "../../cache/cache.ts";
+import type { Entry } from "../../cache/entry.ts";
+import type { Generation } from "../../cache/purge-log.ts";
+import { ProxyError } from "../../errors.ts";
+import { free } from "../../image/buffers.ts";
+import type { Cost } from "../../image/cost/cost.ts";
+import type { RenderInput } from "../../image/source-image.ts";
+import type { Original } from "../../sources/source.ts";
+import { asksForChange, type Spec } from "../../spec/spec.ts";
+import type { Metrics } from "../../telemetry/metrics.ts";
+import { Flights } from "../flights.ts";
+import type { Answer, Client } from "../job.ts";
+import type { ByteBudget } from "../remote/budget.ts";
+import { SMALL_BYTES } from "../remote/turns.ts";
+import type { HeavySources } from "./heavy-sources.ts";
+import { isHeavy } from "./render-order.ts";
+import type { RenderRun, RenderRunner } from "./render-runner.ts";
 
 export interface RenderTask {
   key: string;
@@ -27,24 +30,20 @@ export interface RenderResult {
   timings?: Answer["timings"];
 }
 
+/** A heavy render has to wait without its remote image, and to fetch it again. */
+class MustLetGo extends Error {}
+
 /** Gets a result from the cache, from a render under way, or from a new render in the next free CPU slot. */
 export class Renders {
   private readonly flights = new Flights<RenderResult>();
-  readonly runner: RenderRunner;
 
   constructor(
-    renderer: Renderer,
+    private readonly runner: RenderRunner,
     private readonly cache: Cache | undefined,
-    private readonly limits: RenderLimits,
     private readonly budget: ByteBudget,
+    private readonly heavySources: HeavySources,
     private readonly metrics: Metrics,
-  ) {
-    this.runner = new RenderRunner(renderer, limits, metrics);
-  }
-
-  get slots(): RenderRunner {
-    return this.runner;
-  }
+  ) {}
 
   async get(task: RenderTask, client: Client): Promise<RenderResult> {
     const { key, generation, original } = task;
@@ -55,20 +54,24 @@ export class Renders {
       const entry = (await cache.get(key, generation)) ?? cache.peek(key);
       if (entry) return { entry };
     }
-    if (original.size > this.limits.maxSourceBytes) {
+    if (original.size > this.runner.limits.maxSourceBytes) {
       throw new ProxyError(
         "too_large",
-        `The image has ${original.size} bytes; the limit is ${this.limits.maxSourceBytes}`,
+        `The image has ${original.size} bytes; the limit is ${this.runner.limits.maxSourceBytes}`,
       );
     }
     const joins = this.flights.has(flight);
     client.willWait(joins ? undefined : "render");
-    if (joins) this.metrics.sharedRenders.inc();
+    if (joins) {
+      this.metrics.sharedRenders.inc();
+      // Its bytes would be counted nowhere once the render has let go of its own.
+      if (asksForChange(task.spec)) original.letGo?.();
+    }
 
     return this.flights.join(flight, client.left, async (abandoned) => {
       const make = (): Promise<RenderResult> => this.load(task, abandoned);
       if (!cache) return make();
-      const result = await cache.once(key, generation, { ms: this.limits.timeoutMs, abandoned }, make);
+      const result = await cache.once(key, generation, { ms: this.runner.limits.timeoutMs, abandoned }, make);
       return "made" in result ? result.made : { entry: result.found };
     });
   }
@@ -78,16 +81,33 @@ export class Renders {
   }
 
   /** A remote image is fetched before it takes a CPU slot; a local one is read after, so that waiting costs no memory. */
-  private load(task: RenderTask, abandoned: AbortSignal): Promise<RenderResult> {
+  private async load(task: RenderTask, abandoned: AbortSignal): Promise<RenderResult> {
     const { original } = task;
-    if (!original.remote) return this.inSlot(task, original.read, abandoned);
-    return this.budget.holding(original, (bytes) => this.inSlot(task, async () => bytes, abandoned));
+    if (!original.remote) return this.render(task, original.read, abandoned);
+    const { budget, heavySources } = this;
+    const beforeWaiting = (cost: Cost): void => {
+      const isLarge = original.size > SMALL_BYTES;
+      if (isLarge && isHeavy({ cost }) && !heavySources.tryHold(task, original)) throw new MustLetGo();
+    };
+    const withBytes = (): Promise<RenderResult> =>
+      budget.holding(original, (bytes) => this.render(task, async () => bytes, abandoned, beforeWaiting), abandoned);
+    try {
+      return await withBytes();
+    } catch (error) {
+      if (!(error instanceof MustLetGo)) throw error;
+      original.letGo?.();
+      await heavySources.hold(task, original, abandoned);
+      return await withBytes();
+    } finally {
+      heavySources.release(task);
+    }
   }
 
-  private async inSlot(
+  private async render(
     { key, original, spec, generation }: RenderTask,
     read: RenderInput["read"],
     abandoned: AbortSignal,
+    beforeWaiting?: RenderRun["beforeWaiting"],
   ): Promise<RenderResult> {
     const { metrics } = this;
     const cache = this.cacheFor(original);
@@ -97,7 +117,7 @@ export class Renders {
       decoded: cache?.decoded(original.id),
       keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, generation)),
     });
-    const rendered = await this.runner.run(file, inputOf, spec, abandoned);
+    const rendered = await this.runner.run({ file, inputOf, spec, abandoned, beforeWaiting });
 
     const { path } = generation;
     if ("asItIs" in rendered) {

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import type { Peer } from "./job.ts";
+import type { Peer } from "../job.ts";
 
 const TABLES = ["/proc/self/net/tcp", "/proc/self/net/tcp6"];
 /** The end of the remote address, its port, a state that can still send, and the length of the send queue. */
