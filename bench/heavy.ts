@@ -27,6 +27,8 @@ const SIZES = [
   "w=16000&h=500&fit=fill&enlarge",
   "w=2000&h=2900&fit=cover&enlarge&position=attention",
   "extract=0,0,20,20&w=3000&enlarge",
+  "w=30000&h=2&fit=fill&enlarge",
+  "w=3&h=16000&fit=fill&enlarge",
   "dpr=1",
 ];
 const MIX = { requests: 240, clients: 12, seed: 14 };
@@ -48,10 +50,14 @@ export async function estimates(): Promise<Row[]> {
     ...ENCODERS.flatMap((format) => ["noise", "clear-noise"].map((name) => `${name}.png?negate&format=${format}`)),
     ...["w=1000", "w=1000&lossless"].map((options) => `clear-noise.png?format=jxl&${options}`),
     ...["gif", "webp"].flatMap((name) => ["w=100", "negate"].map((options) => `moving.${name}?${options}`)),
+    "plain.svg?w=1600&format=jxl",
     ...EFFECTS.map((effect) => `photo.jpg?format=jpeg&${effect}`),
-    ...["plain.svg?w=6000", "filtered.svg?w=2500", "logo.png?w=8000&h=8000&fit=contain"].map(
-      (each) => `${each}&format=png`,
-    ),
+    ...[
+      "plain.svg?w=6000",
+      "plain.svg?w=16000&h=500&fit=fill",
+      "filtered.svg?w=2500",
+      "logo.png?w=8000&h=8000&fit=contain",
+    ].map((each) => `${each}&format=png`),
   ];
   const results: { target: string; ratio: number; text: string }[] = [];
   for (const target of targets) {
@@ -98,11 +104,8 @@ export async function heavyMix(): Promise<Row[]> {
   const client = async (): Promise<void> => {
     for (const target of targets) {
       const response = await fetch(`${server.url}/${target}`, { timeout: false } as RequestInit);
-      const forMemory = (await response.blob())
-        .slice(0, 200)
-        .text()
-        .then((text) => text.includes("RENDER_MEMORY"));
-      answers.push(`${response.status}${(await forMemory) ? " for memory" : ""}`);
+      const forMemory = Buffer.from(await response.arrayBuffer()).includes("RENDER_MEMORY");
+      answers.push(`${response.status}${forMemory ? " for memory" : ""}`);
     }
   };
   await Promise.all(Array.from({ length: MIX.clients }, client));

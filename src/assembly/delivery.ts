@@ -15,15 +15,19 @@ import { Renders } from "../delivery/renders/renders.ts";
 import { Outgoing } from "../delivery/sending/outgoing.ts";
 import type { Renderer } from "../image/renderer.ts";
 import type { RenderSettings } from "../image/settings.ts";
+import { clamp } from "../spec/shapes.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 
 const MB = 1024 * 1024;
 const TOLERATED_GARBAGE_BYTES = 64 * MB;
 
+/** Visitors on slow links keep bodies for much longer than downloads take. */
+const OUTGOING_SHARE = 1 / 5;
+
 /** For each of these: images that come in, bodies that go out, and stalled relays. */
-function transferBytesOf({ RENDER_MEMORY }: Settings): number {
-  return Math.min(Math.max(RENDER_MEMORY / 8, 32 * MB), 256 * MB);
+function transferBytesOf({ RENDER_MEMORY }: Settings, share = 1 / 8): number {
+  return clamp(RENDER_MEMORY * share, 32 * MB, 256 * MB);
 }
 
 export function renderSettingsOf({ settings, watermarks, card }: Config): RenderSettings {
@@ -81,7 +85,7 @@ export function buildDelivery(
     new RemoteOriginals(new Downloads(fetchTimeout, queueSize, turns, metrics), cache, settings.STALE_IF_ERROR, log),
     new Relays(fetchTimeout, queueSize, transferBytesOf(settings), metrics, log),
     renders,
-    new Outgoing(transferBytesOf(settings), garbage),
+    new Outgoing(transferBytesOf(settings, OUTGOING_SHARE), garbage),
     refinements,
   );
 }

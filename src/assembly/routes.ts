@@ -44,10 +44,10 @@ export async function buildRoutes(
 }
 
 function originalRulesOf(settings: Settings): OriginalRules {
-  const { MAX_SOURCE_SIZE: maxSourceBytes, QUEUE_SIZE: queueSize } = settings;
+  const { MAX_SOURCE_SIZE: maxSourceBytes } = settings;
   return {
     passthroughTypes: settings.PASSTHROUGH_TYPES ?? [],
-    stripper: settings.STRIP_ORIGINALS ? new Stripper({ maxSourceBytes, queueSize, boundsOf }) : undefined,
+    stripper: settings.STRIP_ORIGINALS ? new Stripper({ maxSourceBytes, boundsOf }) : undefined,
   };
 }
 

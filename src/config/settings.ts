@@ -168,9 +168,13 @@ export const SETTING_GROUPS = {
     MAX_FRAMES: defaulted(whole(1, 100_000), "1000", "The most frames in an animation that is rendered."),
     CONCURRENCY: optional(whole(1, 1024), "Renders at once.", { otherwise: "the usable cores" }),
     QUEUE_SIZE: defaulted(whole(0, 1_000_000), "256", "Renders that may wait for a slot. Past it the answer is 503."),
-    RENDER_MEMORY: optional(read.someBytes, "The memory for all renders together. One that could never fit gets 422.", {
-      otherwise: "half of the container's limit, else of the machine's memory",
-    }),
+    RENDER_MEMORY: optional(
+      read.renderMemory,
+      "The memory for all renders together. One that could never fit gets 422.",
+      {
+        otherwise: "half of the container's limit, else of the machine's memory",
+      },
+    ),
     RENDER_TIMEOUT: defaulted(read.timeout, "30s", "The time for one render, from when it gets its slot."),
   },
   Access: {

@@ -27,7 +27,12 @@ function withUnit(units: Record<string, number>, min: number, max: number, allow
 }
 
 export const bytes = withUnit(BYTE_UNITS, 0, Number.MAX_SAFE_INTEGER, "a size in bytes, or with a unit such as 100MB");
-export const someBytes = withUnit(BYTE_UNITS, 1, Number.MAX_SAFE_INTEGER, "a size above zero, such as 500MB");
+export const renderMemory = withUnit(
+  BYTE_UNITS,
+  32 * BYTE_UNITS.m,
+  Number.MAX_SAFE_INTEGER,
+  "a size from 32MB, such as 500MB",
+);
 export const originCacheControl = oneOf(["ignore", "respect"]);
 /** In milliseconds. */
 export const duration = withUnit(

@@ -44,6 +44,8 @@ export class Delivery {
       const generation = this.cache?.generation(path) ?? { path, number: 0 };
       try {
         const found = await this.find(job, client, generation);
+        // An image that differs at every fetch can be rendered only from the bytes in hand.
+        if (attempt > 1 && !("kind" in found) && found.remote) found.letGo = undefined;
         const answer = "kind" in found ? found : await this.answer(job, found, client, generation);
         // An untouched local original is a file, or small enough for the memory tier.
         const inMemory = answer.remote || answer.kind === "render" || (job.originals.stripper && answer.key);

@@ -19,7 +19,7 @@ export interface Original {
   /** Only for a remote image whose bytes are not in memory yet. Like `read`, but gives nothing if that would download. */
   readKept?(): Promise<Buffer | undefined>;
   /** Stops holding downloaded bytes. They are then read from the cache, or fetched again. */
-  letGo?(): void;
+  letGo?: () => void;
   /** The bytes as a response body; a local file is not read for this. */
   body(): Promise<Blob>;
 }

@@ -20,8 +20,8 @@ test.each([
   expect(usableMemory(tempFolder({ "proc/self/cgroup": groups, ...Object.fromEntries(inTree) }))).toBe(expected);
 });
 
-test("RENDER_MEMORY is half of that unless it is set, and is never zero", () => {
+test("RENDER_MEMORY is half of that unless it is set, and a forgotten unit is noticed", () => {
   expect(loadSettings({}).RENDER_MEMORY).toBe(Math.floor(usableMemory() / 2));
   expect(loadSettings({ IMAGE_PROXY_RENDER_MEMORY: "512mb" }).RENDER_MEMORY).toBe(LIMIT);
-  expect(() => loadSettings({ IMAGE_PROXY_RENDER_MEMORY: "0" })).toThrow("RENDER_MEMORY");
+  expect(() => loadSettings({ IMAGE_PROXY_RENDER_MEMORY: "500" })).toThrow("RENDER_MEMORY");
 });

@@ -25,6 +25,7 @@ const ROOT_PATH = tempFolder({
   "tiles.tiff": await plain(6000, 5000)
     .tiff({ compression: "deflate", tile: true, tileWidth: 4096, tileHeight: 4096 })
     .toBuffer(),
+  "plain.svg": svg('<circle r="20"/>'),
   "embedded.svg": svg(`<image width="24" height="24" href="data:image/png;base64,${bomb.toString("base64")}"/>`),
 });
 /** Minutes of work for a codec Worker. */
@@ -54,7 +55,7 @@ describe("a render that could never fit", async () => {
     const before = await proxy.metric("image_renders_too_large_total");
     const response = await proxy.get(`/${target}`);
     expectError(response, 422, "too_large");
-    expect(response.text).toMatch(/needs about \d+ MB of memory; RENDER_MEMORY allows one render 90 MB/);
+    expect(response.text).toMatch(/needs about \d+ MB of memory; RENDER_MEMORY allows it 90 MB/);
     expect(await proxy.metric("image_renders_too_large_total")).toBe(before + 1);
     expect(await proxy.metric("image_render_memory_bytes")).toBe(0);
   });
@@ -88,6 +89,8 @@ describe.runIf(existsSync("/proc/self/status"))("memory as measured", () => {
       "embedded.svg",
     ].map((name) => `${name}?w=100&format=jpeg`),
     ...["jpeg&q=100", "webp", "avif", "gif", "jxl&w=700"].map((format) => `noise.png?negate&format=${format}`),
+    "plain.svg?w=1000&format=jxl",
+    "plain.svg?w=8000&h=10&fit=fill&format=png",
     "logo.png?w=4000&h=4000&fit=contain&blur=2&contrast=2&gamma=2&negate&grayscale&format=jpeg",
   ])("the estimate for %s is above its peak, and not far", async (target) => {
     const proxy = await startProxy({ ROOT_PATH, RENDER_MEMORY: "2GB", RENDER_TIMEOUT: "1m" });
@@ -130,6 +133,20 @@ test("a thumbnail passes eight heavy renders, which stop when their clients leav
   for (const leave of leavers) leave();
   await untilMetric(proxy, "image_renders_abandoned_total", 8);
   expect(await proxy.metric("image_render_memory_bytes")).toBe(0);
+});
+
+test.each([
+  "w=17&h=100000&fit=fill&enlarge&blur=100&format=png",
+  "w=2300&enlarge&format=avif&q=100",
+  "w=1200&enlarge&format=webp&max_bytes=1000",
+])("%s counts as heavy, and does not get the second slot", async (options) => {
+  const proxy = await startProxy({ ...SLOW_JXL, CONCURRENCY: 2 });
+  leaver(proxy, ENDLESS);
+  await expect.poll(() => proxy.metric("image_render_memory_bytes")).toBeGreaterThan(500 * MEGABYTE);
+  leaver(proxy, `/logo.png?${options}`);
+  await untilMetric(proxy, "image_queue_depth", 1);
+  await expectPicture(proxy.get("/logo.png?w=30"), RED);
+  await proxy.stop("SIGKILL");
 });
 
 test("heavy renders of large remote images leave room for a thumbnail's download, and all end well", async () => {

@@ -97,10 +97,11 @@ test("a full queue drops its costliest render for a thumbnail", async () => {
   expect(refused).toEqual(["heavier busy", "one too many busy"]);
 });
 
-test("work in the background takes no slot, at most half of the memory, and never waits", async () => {
+test("work in the background takes no slot, at most half of the memory, a tenth if it is long, and never waits", async () => {
   const { queue, add, names } = queueOf(1);
   const turn = queue.takeInBackground();
   expect(() => queue.raise(turn, { bytes: 501, ms: HEAVY })).toThrow("RENDER_MEMORY");
+  expect(() => queue.raise(turn, { bytes: 101, ms: 60_000 })).toThrow("RENDER_MEMORY");
   queue.raise(turn, { bytes: 200, ms: HEAVY });
   await add("visitor", HEAVY, 700);
   expect(names()).toEqual(["visitor"]);

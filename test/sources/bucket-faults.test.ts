@@ -96,6 +96,13 @@ test("a bucket's 403 with no code, or a redirect to another region, is an outage
   expect(await proxy.metric("image_storage_errors_total")).toBe(2);
 });
 
+test("an archived object fails, and does not count as bad credentials", async () => {
+  const proxy = await start("s3://b");
+  expectError(await proxy.get(newImage(() => s3Error(403, "InvalidObjectState")).path), 502, "origin_failed");
+  const counts = ["credentials", "configuration", "unavailable"].map((cause) => storageErrors(proxy, "source", cause));
+  expect(await Promise.all(counts)).toEqual([0, 0, 1]);
+});
+
 test("a bucket that hangs gives 504, and is counted", async () => {
   const proxy = await start("s3://b", { FETCH_TIMEOUT: "100ms" });
   const answers = await times(3, () => proxy.get(newImage(() => new Promise(() => {})).path));

@@ -18,6 +18,7 @@ export class ByteBudget {
   /** Reads and counts one image once, however many renders hold it. `abandoned` ends the wait for its bytes. */
   async holding<T>(original: Original, work: (bytes: Buffer) => Promise<T>, abandoned?: AbortSignal): Promise<T> {
     const { id, size } = original;
+    if (original.readKept && this.holders.has(id) && this.turns.isInTheWay(size)) await this.giveWay(size, abandoned);
     const holders = this.holders.get(id) ?? { turn: this.turns.open("renders"), count: 0 };
     this.holders.set(id, holders);
     holders.count++;
@@ -34,6 +35,12 @@ export class ByteBudget {
         this.turns.close(holders.turn);
       }
     }
+  }
+
+  /** Renders that overlap would otherwise hold one huge image for ever. */
+  private async giveWay(size: number, abandoned = new AbortController().signal): Promise<void> {
+    const turn = this.turns.open("cache");
+    await unlessAbandoned(this.turns.ask(turn, size), abandoned).finally(() => this.turns.close(turn));
   }
 
   /** A download takes a turn of its own, so none is held while it runs. */

@@ -23,13 +23,13 @@ const ORIGIN_SHARE_BYTES = 64 * 1024 * 1024;
 
 /**
  * Hands out memory for remote images, first come first served within an origin. Between origins, the one with the
- * fewest downloads under way goes first. One image at a time may pass the limit, so that any size gets through, and so
- * that downloads which have outgrown their grants cannot all wait for each other.
+ * fewest downloads under way goes first. One huge image at a time is not counted, so that any size gets through and
+ * holds up no other. One download at a time may outgrow the limit, so that those of unknown length cannot all wait for
+ * each other.
  */
 export class Turns {
   private readonly turns = new Set<Turn>();
   private readonly share: number;
-  private used = 0;
   private arrivals = 0;
   private overdrawn?: Turn;
 
@@ -59,7 +59,6 @@ export class Turns {
 
   /** Counts just the bytes that are in memory, whether or not they fit, and frees the origin's share. */
   settle(turn: Turn, bytes: number): void {
-    this.used += bytes - turn.bytes;
     Object.assign(turn, { bytes, begun: true, flowing: false });
     this.turns.add(turn);
     this.grantWhatFits();
@@ -73,19 +72,36 @@ export class Turns {
 
   close(turn: Turn): void {
     if (!this.turns.delete(turn)) return;
-    this.used -= turn.bytes;
     this.garbage.add(turn.bytes);
     if (this.overdrawn === turn) this.overdrawn = undefined;
     this.grantWhatFits();
+  }
+
+  /** Whether an image of this size, though it is in memory, should queue behind another that waits for its place. */
+  isInTheWay(bytes: number): boolean {
+    return this.isHuge(bytes) && [...this.turns].some(({ waiting }) => this.isHuge(waiting?.bytes ?? 0));
+  }
+
+  private isHuge(bytes: number): boolean {
+    return bytes > this.limit / 2;
+  }
+
+  private get used(): number {
+    return this.counted([...this.turns].map(({ bytes }) => bytes));
+  }
+
+  private counted(sizes: number[]): number {
+    const largest = sizes.reduce((most, bytes) => Math.max(most, bytes), 0);
+    return sizes.reduce((sum, bytes) => sum + bytes, 0) - (this.isHuge(largest) ? largest : 0);
   }
 
   private grantWhatFits(): void {
     if (this.used <= this.limit) this.overdrawn = undefined;
     for (let turn = this.next(); turn?.waiting; turn = this.next()) {
       const { bytes, grant } = turn.waiting;
-      this.used += bytes - turn.bytes;
-      if (this.used > this.limit) this.overdrawn = turn;
+      const withinLimit = this.used <= this.limit;
       Object.assign(turn, { bytes, begun: true, flowing: true, waiting: undefined });
+      if (withinLimit && this.used > this.limit) this.overdrawn = turn;
       grant();
     }
   }
@@ -110,15 +126,18 @@ export class Turns {
       const flowing = flowingBytes.get(turn.origin);
       if (flowing && flowing + wanted > this.share) fullOrigins.add(turn.origin);
       else if (this.hasRoom(turn, wanted)) return turn;
-      else memoryIsFull = true;
+      // A huge image that waits only for another to go needs none of the memory that the rest share.
+      else if (turn.bytes > 0 || !this.isHuge(wanted) || this.used > this.limit) memoryIsFull = true;
     }
     return undefined;
   }
 
   private hasRoom(turn: Turn, wanted: number): boolean {
     if (this.overdrawn) return this.overdrawn === turn;
-    if (this.used + wanted - turn.bytes <= this.limit) return true;
-    return this.used <= (turn.bytes > 0 ? this.limit : this.limit / 2);
+    if (turn.bytes > 0) return this.used <= this.limit;
+    const sizes = [...this.turns].map(({ bytes }) => bytes);
+    if (this.isHuge(wanted) && sizes.some((bytes) => this.isHuge(bytes))) return false;
+    return this.counted([...sizes, wanted]) <= this.limit;
   }
 }
 

@@ -20,8 +20,9 @@ export class HeavySources {
 
   /** Whether the render may keep its image. If not, it should let go of it, and wait with `hold`. */
   tryHold(render: object, image: Image): boolean {
-    const isHeld = [...this.held.values()].some(({ id }) => id === image.id);
-    if (!isHeld && (this.line.size > 0 || !this.hasRoomFor(image))) return false;
+    if (this.held.has(render)) return true;
+    // Even an image that is held already must queue, or renders that overlap would hold it for ever.
+    if (this.line.size > 0 || !this.hasRoomFor(image)) return false;
     this.held.set(render, image);
     return true;
   }

@@ -12,8 +12,9 @@ export class MustWait extends Error {
 
 /** The most of the memory that one render may have. The rest lets thumbnails through meanwhile. */
 const LARGEST_SHARE = 0.9;
-/** Work in the background may run for minutes, and visitors cannot wait that long for its memory. */
-const LARGEST_BACKGROUND_SHARE = 0.5;
+/** Work in the background that takes longer than this gets only what the largest render leaves, so that none waits for it. */
+const BRIEF_MS = 5000;
+const BRIEF_BACKGROUND_SHARE = 0.5;
 
 /** Shares the CPU slots and the memory out among renders, with a bounded queue in front. */
 export class RenderQueue {
@@ -79,7 +80,8 @@ export class RenderQueue {
   raise(turn: RenderTurn, needed: Cost): void {
     const cost = higherOf(turn.cost, needed);
     if (cost.bytes === turn.cost.bytes && cost.ms === turn.cost.ms) return;
-    this.checkShare(cost, turn.slot ? LARGEST_SHARE : LARGEST_BACKGROUND_SHARE);
+    const backgroundShare = cost.ms <= BRIEF_MS ? BRIEF_BACKGROUND_SHARE : 1 - LARGEST_SHARE;
+    this.checkShare(cost, turn.slot ? LARGEST_SHARE : backgroundShare);
     const raised = { ...turn, cost };
     const others = [...this.started].filter((other) => other !== turn);
     const waiting = [...this.queue.keys()];

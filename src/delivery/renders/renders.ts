@@ -86,8 +86,8 @@ export class Renders {
     if (!original.remote) return this.render(task, original.read, abandoned);
     const { budget, heavySources } = this;
     const beforeWaiting = (cost: Cost): void => {
-      const isLarge = original.size > SMALL_BYTES;
-      if (isLarge && isHeavy({ cost }) && !heavySources.tryHold(task, original)) throw new MustLetGo();
+      const mayLetGo = original.size > SMALL_BYTES && original.letGo;
+      if (mayLetGo && isHeavy({ cost }) && !heavySources.tryHold(task, original)) throw new MustLetGo();
     };
     const withBytes = (): Promise<RenderResult> =>
       budget.holding(original, (bytes) => this.render(task, async () => bytes, abandoned, beforeWaiting), abandoned);

@@ -13,7 +13,6 @@ import { Excerpt } from "./excerpt.ts";
 
 export interface StripRules {
   maxSourceBytes: number;
-  queueSize: number;
   /** The first and last byte of a Range header. */
   boundsOf(range: string, size: number): [first: number, last: number];
 }
@@ -29,6 +28,8 @@ const STRIPPING_VERSION = "stripped 1";
 /** A smaller file waits for no slot, and is always stripped in memory. */
 const LARGE_BYTES = 256 * 1024;
 const LARGE_FILES_AT_ONCE = 2;
+/** One that waits holds no bytes. */
+const MOST_WAITING = 4096;
 const EXCERPTS_BYTES = 16 * 1024 * 1024;
 const HEAVIEST_EXCERPT_BYTES = 1024 * 1024;
 /** Bun sends a stream with no Content-Length. So an excerpt is read ahead whole, while all such fit in this. */
@@ -46,7 +47,7 @@ export class Stripper {
   private readonly readAhead = new Map<Client, number>();
 
   constructor(private readonly rules: StripRules) {
-    const slots = (): Slots => new Slots("stripping", LARGE_FILES_AT_ONCE, rules.queueSize);
+    const slots = (): Slots => new Slots("stripping", LARGE_FILES_AT_ONCE, MOST_WAITING);
     this.slots = { local: slots(), remote: slots() };
   }
 
@@ -79,19 +80,21 @@ export class Stripper {
   }
 
   private async make(key: string, task: StripTask, abandoned: AbortSignal): Promise<Blob | Excerpt> {
-    const { size, remote, read } = task.original;
+    const { size, remote, read, readKept } = task.original;
     const { maxSourceBytes } = this.rules;
     if (size > maxSourceBytes) {
       throw refusal(new ProxyError("too_large", `The image has ${size} bytes; the limit is ${maxSourceBytes}`));
     }
-    const release = size > LARGE_BYTES ? await this.slots[remote ? "remote" : "local"].take(abandoned) : undefined;
-    let file: Buffer | undefined;
+    const inSlot = async <T>(load: () => Promise<T>): Promise<T> => {
+      const release = size > LARGE_BYTES ? await this.slots[remote ? "remote" : "local"].take(abandoned) : undefined;
+      return load().finally(release);
+    };
+    // A download has a turn of its own, and may be slow.
+    const file = remote ? ((readKept && (await inSlot(readKept))) ?? (await read())) : await inSlot(read);
     try {
-      file = await read();
       return this.strip(key, task, file);
     } finally {
-      if (file && !remote && size > LARGE_BYTES) free(file);
-      release?.();
+      if (!remote && size > LARGE_BYTES) free(file);
     }
   }
 

@@ -22,6 +22,10 @@ export function costAt({ bytesPerPixel, msPerMegapixel }: Rate, { width, height 
   return { bytes: pixels * bytesPerPixel, ms: (pixels / 1e6) * msPerMegapixel };
 }
 
+export function withMargin({ width, height }: Size, margin: number): Size {
+  return { width: width + margin, height: height + margin };
+}
+
 export function memory(bytes: number): Cost {
   return { bytes, ms: 0 };
 }

@@ -1,6 +1,7 @@
+import { MAX_BLUR } from "../../spec/fields.ts";
 import { type Size, sameSize } from "../../spec/shapes.ts";
 import type { Spec } from "../../spec/spec.ts";
-import { type Cost, costAt, FREE, inSequence, MEGABYTE, memory, together } from "./cost.ts";
+import { type Cost, costAt, FREE, inSequence, MEGABYTE, memory, together, withMargin } from "./cost.ts";
 
 /** Frames between two steps. */
 export interface FrameShape extends Size {
@@ -13,6 +14,7 @@ const WORKING_ROWS = 128;
 const WORKING_BYTES_PER_PIXEL = 16;
 /** A run of libvips, before it touches a pixel. */
 const MS_FOR_EACH_FRAME = 2;
+const LEAST_MARGIN = 16;
 const CARD: Cost = { bytes: 32 * MEGABYTE, ms: 50 };
 
 export function bytesOf({ width, height, count, channels }: FrameShape): number {
@@ -29,8 +31,14 @@ export function costOfCrops(decoded: FrameShape, spec: Spec): Cost {
 
 /** Each step holds the frames that it reads and the one that it makes, so more steps take more time but no more memory. */
 export function costOfSteps(decoded: FrameShape, result: FrameShape, spec: Spec, extraBytesPerPixel: number): Cost {
-  const msPerMegapixel = effectsMsPerMegapixel(spec, result) + (sameSize(decoded, result) ? 5 : 25);
-  const time = costAt({ bytesPerPixel: 0, msPerMegapixel }, result, result.count);
+  const sigma = Math.min(
+    (spec.blur ?? 0) + (spec.relativeBlur ?? 0) * Math.hypot(result.width, result.height),
+    MAX_BLUR,
+  );
+  const msPerMegapixel = effectsMsPerMegapixel(spec, sigma) + (sameSize(decoded, result) ? 5 : 25);
+  // A filter works on a margin too, which is most of the work on a thin picture.
+  const margin = LEAST_MARGIN + 4 * (sigma + (spec.sharpen ?? 0));
+  const time = costAt({ bytesPerPixel: 0, msPerMegapixel }, withMargin(result, margin), result.count);
   const resizing = together(memory(bytesOf(decoded) + bytesOf(result)), workingRows(decoded));
   // A turn is made on a copy of its own.
   const turning = spec.rotate || spec.flip ? memory(Math.max(bytesOf(decoded), bytesOf(result)) / result.count) : FREE;
@@ -45,9 +53,8 @@ function workingRows({ width, height }: Size): Cost {
 }
 
 /** Only the slow ones are worth counting. */
-function effectsMsPerMegapixel(spec: Spec, { width, height }: Size): number {
-  const { blur = 0, relativeBlur = 0, sharpen, brightness, saturation, hue, gamma, contrast, grayscale } = spec;
-  const sigma = blur + relativeBlur * Math.hypot(width, height);
+function effectsMsPerMegapixel(spec: Spec, sigma: number): number {
+  const { sharpen, brightness, saturation, hue, gamma, contrast, grayscale } = spec;
   return (
     (sigma && 10 + 2 * sigma) +
     (sharpen ? 180 + 10 * sharpen : 0) +

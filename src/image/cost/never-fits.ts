@@ -5,6 +5,6 @@ import { MEGABYTE } from "./cost.ts";
 export class NeverFits extends ProxyError {
   constructor(bytes: number, most: number) {
     const [needed, allowed] = [Math.ceil(bytes / MEGABYTE), Math.floor(most / MEGABYTE)];
-    super("too_large", `This needs about ${needed} MB of memory; RENDER_MEMORY allows one render ${allowed} MB`);
+    super("too_large", `This needs about ${needed} MB of memory; RENDER_MEMORY allows it ${allowed} MB`);
   }
 }

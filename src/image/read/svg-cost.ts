@@ -1,11 +1,12 @@
-import type { Size } from "../../spec/shapes.ts";
+import { type Size, scale, sidewise } from "../../spec/shapes.ts";
 import { type Cost, costAt, FREE, MEGABYTE, memory, together } from "../cost/cost.ts";
 import { metadataOf } from "./libvips.ts";
+import type { DecodeRequest } from "./reader.ts";
 
 const BYTES_FOR_EACH_TAG = 3200;
 /** Of a path that is stroked. */
 const BYTES_FOR_EACH_NUMBER = 220;
-/** libvips has librsvg draw squares of this side, and keeps two rows of them. */
+/** libvips has librsvg draw squares of this side, and keeps three rows of them. */
 const TILE_SIDE = 2000;
 const GROUP_TAGS = /<(\/?)(?:g|svg|a|mask|pattern|symbol)(?=[\s>/])[^<>]*?(\/?)>/g;
 const EMBEDDED_PICTURES = /data:image\/(?:png|jpe?g);base64,([^"')]+)/g;
@@ -18,14 +19,19 @@ export function costOfParsing(file: Buffer): Cost {
 }
 
 /** Each group that is open, and each stage of a filter, may have a surface of its own. */
-export async function costOfDrawing(file: Buffer, size: Size): Promise<Cost> {
+export async function costOfDrawing(file: Buffer, header: Size, { region, size }: DecodeRequest): Promise<Cost> {
   const markup = file.toString("latin1");
   const stages = markup.split("<filter").reduce((most, part) => Math.max(most, part.split("<fe").length - 1), 0);
   const surfaces = 5 + deepestGroup(markup) + (stages && 4 + stages);
-  const tile = { width: Math.min(size.width, TILE_SIDE), height: Math.min(size.height, TILE_SIDE) };
+  // It is drawn in its own shape, and then squeezed.
+  const ratio = Math.max(size.width / region.width, size.height / region.height);
+  const [whole, part] = [scale(header, ratio), scale(region, ratio)];
+  const tile = { width: Math.min(whole.width, TILE_SIDE), height: Math.min(whole.height, TILE_SIDE) };
+  const kept =
+    Math.min(whole.width, part.width + TILE_SIDE) * Math.min(whole.height, part.height + TILE_SIDE, 3 * TILE_SIDE);
   return together(
-    memory(4 * (tile.width * tile.height * surfaces + size.width * Math.min(size.height, 2 * TILE_SIDE))),
-    costAt({ bytesPerPixel: 4, msPerMegapixel: 40 + 150 * stages }, size),
+    memory(4 * (tile.width * tile.height * surfaces + kept + size.width * size.height)),
+    costAt({ bytesPerPixel: 0, msPerMegapixel: 40 + 150 * stages }, sidewise(Math.max, part, tile)),
     costOfPaths(markup.replace(EMBEDDED_PICTURES, "")),
     await costOfEmbedded(markup),
   );

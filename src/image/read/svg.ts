@@ -28,7 +28,7 @@ export const svgReader: Reader = {
     const header = { ...plainHeader("svg", scale(vectorSize, 1)), vectorSize, samples, graphic: true };
     return {
       header,
-      cost: ({ size }) => costOfDrawing(markup, size),
+      cost: (request) => costOfDrawing(markup, header, request),
       decode: async ({ region, size }) => toPixels(deadline.limit(drawSvg(markup, header, region, size))),
     };
   },

@@ -11,7 +11,7 @@ const WORKER_URL: URL | string = Bun.isStandaloneExecutable
   : new URL("./worker.ts", import.meta.url);
 
 /** A Worker with its codec loaded. */
-export const WORKER_COST: Cost = { bytes: 56 * MEGABYTE, ms: 300 };
+export const WORKER_COST: Cost = { bytes: 64 * MEGABYTE, ms: 300 };
 /** Wasm memory never shrinks, so a Worker that has held a larger picture than this is not kept for the next. */
 const MOST_PIXELS_KEPT = 250_000;
 

@@ -1,4 +1,4 @@
-import { costAt, MEGABYTE, memory, together } from "../cost/cost.ts";
+import { costAt, MEGABYTE, memory, together, withMargin } from "../cost/cost.ts";
 import type { Deadline } from "../deadline.ts";
 import { type Content, needsFullChroma } from "./content.ts";
 import { writeWith } from "./libvips.ts";
@@ -31,6 +31,9 @@ const REFINED_SCALE: QualityScale = [
 
 /** High effort and an exact decode do more for a picture this small, so it can give up one more step of quality. */
 const SMALL_PIXELS = 200_000;
+/** Above this the encoder has a photo's grain to code. */
+const FINE_QUALITY = 88;
+const BLOCK_SIDE = 64;
 const ENCODER_BYTES = 8 * MEGABYTE;
 
 export const avifWriter: Writer = {
@@ -46,9 +49,15 @@ export const avifWriter: Writer = {
     const colour = hasFullChroma(outline, asked) ? 60 : 32;
     const effort = tools.refining ? REFINED_EFFORT : effortOf(tools);
     const msPerMegapixel =
-      (asked.lossless ? 8 : 1) * (outline.hasAlpha ? 150 : 100) * 2 ** Math.max(effort - QUICK_EFFORT, 0);
+      (asked.lossless ? 8 : hasFullChroma(outline, asked) ? 2 : 1) *
+      (asked.quality > FINE_QUALITY ? 3 : 1) *
+      (outline.hasAlpha ? 150 : 100) *
+      2 ** Math.max(effort - QUICK_EFFORT, 0);
     const bytesPerPixel = colour + (outline.hasAlpha ? 20 : 0) + (effort > QUICK_EFFORT ? 10 : 0);
-    return together(memory(ENCODER_BYTES), costAt({ bytesPerPixel, msPerMegapixel }, outline.size));
+    return together(
+      memory(ENCODER_BYTES),
+      costAt({ bytesPerPixel, msPerMegapixel }, withMargin(outline.size, BLOCK_SIDE)),
+    );
   },
   write: (picture, asked, tools) =>
     writeAvif(picture, asked, { quality: sharpAvifQuality(asked.quality), effort: effortOf(tools) }, tools.deadline),

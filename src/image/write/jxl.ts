@@ -1,14 +1,17 @@
 import { messageOf, ProxyError } from "../../errors.ts";
 import { freeAfter } from "../buffers.ts";
-import { costAt, together } from "../cost/cost.ts";
+import { costAt, together, withMargin } from "../cost/cost.ts";
 import { open, toPixels } from "../pixels.ts";
 import { WORKER_COST } from "../workers/codec-pool.ts";
 import type { Writer } from "./writer.ts";
 
 const LOSSLESS_QUALITY = 100;
 const HIGHEST_EFFORT = 9;
-/** From here on the encoder compares several versions of the picture. */
-const SEARCHING_EFFORT = 8;
+/** From effort 7 the encoder looks for repeats in flat artwork. From 8 it compares several versions of the picture. */
+const RATES = [
+  { effort: 8, bytesPerPixel: 360, msPerMegapixel: 8000 },
+  { effort: 7, bytesPerPixel: 285, msPerMegapixel: 3000 },
+];
 
 export const jxlWriter: Writer = {
   name: "JPEG XL",
@@ -22,10 +25,17 @@ export const jxlWriter: Writer = {
   animation: false,
   profile: false,
   defaults: ({ jxlQuality, jxlLossless }) => ({ quality: jxlQuality, lossless: jxlLossless }),
-  cost({ size }, { lossless }, { settings }) {
-    const searches = settings.encoders.jxlSpeed >= SEARCHING_EFFORT;
-    const rate = { bytesPerPixel: searches ? 360 : lossless ? 150 : 125, msPerMegapixel: searches ? 8000 : 3000 };
-    return together(WORKER_COST, costAt(rate, size));
+  cost(
+    { size },
+    { lossless },
+    {
+      settings: {
+        encoders: { jxlSpeed },
+      },
+    },
+  ) {
+    const plain = { bytesPerPixel: lossless ? 150 : 125, msPerMegapixel: 2000 };
+    return together(WORKER_COST, costAt(RATES.find(({ effort }) => jxlSpeed >= effort) ?? plain, withMargin(size, 32)));
   },
   async write({ frames }, { quality, lossless }, { settings, codecs, deadline }) {
     const rgba = await toPixels(open(frames[0]).ensureAlpha());

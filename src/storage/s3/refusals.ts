@@ -6,6 +6,8 @@ const READ_BYTES = 16 * 1024;
 
 /** A visitor chooses the key, so one that the provider cannot hold must not pass for an outage. */
 const MISSING = /^(NoSuchKey|KeyTooLong(Error)?|InvalidURI|(XMinio)?Invalid(Object|Resource)Name)$/;
+/** Of one object, such as one that is archived. Nothing is wrong with our keys or settings. */
+const UNREADABLE = /^(InvalidObjectState|ObjectNotInActiveTierError|InvalidRange|PreconditionFailed|MethodNotAllowed)$/;
 /** A signature that is out of date and a locked encryption key come as AccessDenied too. */
 const CLOCK_MESSAGE = /has expired|not yet valid|not valid yet|valid Date/i;
 const KMS_MESSAGE = /\bkms:/;
@@ -72,6 +74,7 @@ export function failureOf(refusal: Refusal): StorageError {
   const name = code ?? `status ${status}`;
   if (code ? MISSING.test(code) : status === 404 || status === 410)
     return new StorageError("configuration", `${name}: not found`, "missing");
+  if (code && UNREADABLE.test(code)) return new StorageError("unavailable", `${name}: this object cannot be read`);
   if (code === "AccessDenied") return new StorageError("credentials", `${name}: a permission is missing`, "denied");
   if (status === 401 || status === 403) return new StorageError("credentials", `${name}: access is refused`);
   if (status >= 500 || status === 429 || status === 408) return new StorageError("unavailable", name);
