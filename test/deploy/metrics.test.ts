@@ -85,7 +85,7 @@ describe("after mixed traffic", () => {
   });
 
   test("a scrape changes no count", async () => {
-    const ours = ({ samples }) => samples.filter(({ name }) => name.startsWith("image_"));
+    const ours = ({ samples }) => samples.filter(({ name }) => /^image_(?!process_)/.test(name));
     expect(ours(await scrape(proxy))).toEqual(ours(metrics));
   });
 

@@ -21,9 +21,7 @@ async function inMemoryFiles(proxy) {
   return sizes.reduce((sum, size) => sum + size, 0);
 }
 
-async function resident(proxy) {
-  return (await inMemoryFiles(proxy)) + (await proxy.metric("process_resident_memory_bytes"));
-}
+const resident = (proxy) => proxy.metric("image_process_memory_bytes");
 
 test.each([
   ["a local original", () => startProxy({ ROOT_PATH: tempFolder({ "a.png": file }) })],
@@ -75,7 +73,7 @@ onLinux.each(hasIpv6 ? ["127.0.0.1:0", "[::1]:0"] : ["127.0.0.1:0"])(
   async (BIND_ADDRESS) => {
     const names = namesOf(7);
     // Room for four bodies, and for six while some give way. The seventh has to wait.
-    const settings = { ...LARGE, BIND_ADDRESS, RENDER_MEMORY: "512MB", CACHE_MEMORY_SIZE: "1MB" };
+    const settings = { ...LARGE, BIND_ADDRESS, RENDER_MEMORY: "320MB", CACHE_MEMORY_SIZE: "1MB" };
     const { proxy } = await startPair(served(names), settings);
     const before = await inMemoryFiles(proxy);
     const slow = await stalledReader(proxy.url, "/0.png");
