@@ -33,8 +33,8 @@ export interface RenderInput {
 const BYTES_OF_ANY_RENDER = 16 * MEGABYTE;
 
 /** What a render costs before its header is known. */
-export function costOfReading({ size, shared }: Pick<RenderInput, "size" | "shared">): Cost {
-  return { bytes: BYTES_OF_ANY_RENDER + (shared ? 0 : size), ms: size / MEGABYTE / 2 };
+export function costOfReading(size: number): Cost {
+  return { bytes: BYTES_OF_ANY_RENDER + size, ms: size / MEGABYTE / 2 };
 }
 
 /** One render's view of its source. It reads and opens the file at most once, only when asked, and frees it at the end. */
@@ -80,7 +80,7 @@ export class SourceImage implements Disposable {
 
   /** Asks for the memory and time of some work, on top of holding the file. */
   claim(work: Cost): void {
-    this.input.admit?.(together(costOfReading(this.input), this.opening, work));
+    this.input.admit?.(together(costOfReading(this.input.size), this.opening, work));
   }
 
   async estimate(request: PixelRequest): Promise<DecodeEstimate> {

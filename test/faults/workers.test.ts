@@ -45,7 +45,7 @@ test("renders that cannot be stopped never take more than twice CONCURRENCY thre
   const renderer = { render: () => new Promise((finish) => running.push(finish)) };
   const limits = { concurrency: 1, queueSize: 5, timeoutMs: 10, maxSourceBytes: 1, memoryBytes: 2 ** 30 };
   const runner = new RenderRunner(renderer, limits, new Garbage(1), new Metrics("test"));
-  const run = { file: { size: 1 }, inputOf: () => ({}), abandoned: new AbortController().signal };
+  const run = { fileBytes: 1, inputOf: () => ({}), abandoned: new AbortController().signal };
   const [first, second, third] = [1, 2, 3].map(() => runner.run(run).catch(({ code }) => code));
   expect([await first, await second]).toEqual(["render_timeout", "render_timeout"]);
   await Bun.sleep(50);

@@ -21,7 +21,7 @@ export interface RenderLimits {
 }
 
 export interface RenderRun {
-  file: Pick<RenderInput, "size" | "shared">;
+  fileBytes: number;
   /** Asked anew at each start, as kept pixels come and go. */
   inputOf(): RenderInput;
   spec: Spec;
@@ -54,10 +54,16 @@ export class RenderRunner {
    * Only its header shows what a render costs, so each starts as a cheap one. If it may not go on, it lets go of its
    * file, queues at its real cost, and starts over.
    */
-  async run({ file, inputOf, spec, abandoned, beforeWaiting }: RenderRun): Promise<Rendered & { queuedMs: number }> {
+  async run({
+    fileBytes,
+    inputOf,
+    spec,
+    abandoned,
+    beforeWaiting,
+  }: RenderRun): Promise<Rendered & { queuedMs: number }> {
     const { metrics, queueMetrics } = this;
     const arrivedAt = performance.now();
-    let cost = costOfReading(file);
+    let cost = costOfReading(fileBytes);
     let queuedMs: number | undefined;
     try {
       for (;;) {

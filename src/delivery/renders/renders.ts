@@ -111,13 +111,15 @@ export class Renders {
   ): Promise<RenderResult> {
     const { metrics } = this;
     const cache = this.cacheFor(original);
-    const file = { type: original.type, size: original.size, read, shared: original.remote };
     const inputOf = (): RenderInput => ({
-      ...file,
+      type: original.type,
+      size: original.size,
+      read,
+      shared: original.remote,
       decoded: cache?.decoded(original.id),
       keep: cache && ((decoded): void => cache.keepDecoded(original.id, decoded, generation)),
     });
-    const rendered = await this.runner.run({ file, inputOf, spec, abandoned, beforeWaiting });
+    const rendered = await this.runner.run({ fileBytes: original.size, inputOf, spec, abandoned, beforeWaiting });
 
     const { path } = generation;
     if ("asItIs" in rendered) {

@@ -4,8 +4,8 @@ import type { KernelTask } from "../task.ts";
 import { Instance } from "./instance.ts";
 import { perform } from "./perform.ts";
 
-/** A memory that one unusual picture made larger than this is not kept for the next. */
-const MOST_KEPT_BYTES = 128 * 1024 * 1024;
+/** No render answers for the memory of an idle Worker, so one that a large picture has grown past this is not kept. */
+const MOST_KEPT_BYTES = 40 * 1024 * 1024;
 
 serveTasks<KernelTask<Loan>, WebAssembly.Module>((module) => {
   let instance: Instance | undefined;
