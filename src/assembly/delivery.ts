@@ -13,21 +13,21 @@ import { Refinements } from "../delivery/renders/refinements.ts";
 import { RenderRunner } from "../delivery/renders/render-runner.ts";
 import { Renders } from "../delivery/renders/renders.ts";
 import { Outgoing } from "../delivery/sending/outgoing.ts";
+import { MEGABYTE } from "../image/cost/cost.ts";
 import type { Renderer } from "../image/renderer.ts";
 import type { RenderSettings } from "../image/settings.ts";
 import { clamp } from "../spec/shapes.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 
-const MB = 1024 * 1024;
-const TOLERATED_GARBAGE_BYTES = 64 * MB;
+const TOLERATED_GARBAGE_BYTES = 64 * MEGABYTE;
 
 /** Visitors on slow links keep bodies for much longer than downloads take. */
 const OUTGOING_SHARE = 1 / 5;
 
 /** For each of these: images that come in, bodies that go out, and stalled relays. */
 function transferBytesOf({ RENDER_MEMORY }: Settings, share = 1 / 8): number {
-  return clamp(RENDER_MEMORY * share, 32 * MB, 256 * MB);
+  return clamp(RENDER_MEMORY * share, 32 * MEGABYTE, 256 * MEGABYTE);
 }
 
 export function renderSettingsOf({ settings, watermarks, card }: Config): RenderSettings {

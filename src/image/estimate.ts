@@ -3,6 +3,7 @@ import type { Spec } from "../spec/spec.ts";
 import { type Cost, inSequence, memory, together } from "./cost/cost.ts";
 import { bytesOf, costOfCrops, costOfSteps, type FrameShape } from "./cost/drawing.ts";
 import type { StepContext } from "./steps/step.ts";
+import { watermarkOf } from "./steps/watermark.ts";
 import { costOfEncoding } from "./write/encode.ts";
 import { WRITERS } from "./write/writers.ts";
 
@@ -21,7 +22,7 @@ export function estimate(decoding: DecodeEstimate, spec: Spec, context?: StepCon
   const { header, layout, format, hasAlpha, tools } = context;
   const count = WRITERS[format].animation ? decoding.frames.count : 1;
   const result = { ...layout.output, count, channels: hasAlpha ? 4 : 3 };
-  const mark = spec.watermark === undefined ? undefined : tools.settings.watermarks.get(spec.watermark);
+  const mark = watermarkOf(spec, tools.settings);
   // libvips is given a profile with a copy of the frame.
   const copy = header.profile ? result.channels : 0;
   // An animation's frames are joined for the encoder. At its own size, the source's file may be the better answer.

@@ -17,8 +17,6 @@ import { outageOf, readRefusal } from "../storage/s3/refusals.ts";
 import type { AddressGuard } from "./address-guard.ts";
 import type { OriginRequest } from "./source.ts";
 
-export { discard };
-
 export interface OriginRules {
   userAgent: string;
   /** The time that a request has. Retries keep within it. */

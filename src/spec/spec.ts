@@ -1,5 +1,6 @@
-import type { DerivedFields } from "./fields.ts";
+import { type DerivedFields, MAX_BLUR } from "./fields.ts";
 import type { OptionFields } from "./options/table.ts";
+import type { Size } from "./shapes.ts";
 
 /** What to make of a source, whichever URL syntax asked for it. */
 export interface Spec extends OptionFields, DerivedFields {}
@@ -23,4 +24,9 @@ export function asksForChange(spec: Spec): boolean {
 /** Whether the result must be drawn even from a source that is otherwise served as it is. */
 export function demandsRaster(spec: Spec): boolean {
   return Boolean(spec.watermark || spec.card || spec.info);
+}
+
+/** The sigma of the blur on a picture of this size, or 0 for none. */
+export function blurSigma({ blur = 0, relativeBlur = 0 }: Spec, { width, height }: Size): number {
+  return Math.min(blur + relativeBlur * Math.hypot(width, height), MAX_BLUR);
 }

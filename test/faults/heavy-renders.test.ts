@@ -3,7 +3,17 @@ import sharp from "sharp";
 import { describe, expect, test } from "vitest";
 import { memoryBytesOf } from "../../src/telemetry/process-memory.ts";
 import { svg } from "../support/containers.ts";
-import { expectError, expectPicture, noise, padded, pngOf, startPair, times, untilMetric } from "../support/faults.ts";
+import {
+  expectError,
+  expectPicture,
+  leaver,
+  noise,
+  padded,
+  pngOf,
+  startPair,
+  times,
+  untilMetric,
+} from "../support/faults.ts";
 import { tempFolder } from "../support/files.ts";
 import { decode, photoLike, RED } from "../support/pictures.ts";
 import { startProxy } from "../support/proxy.ts";
@@ -31,12 +41,6 @@ const ROOT_PATH = tempFolder({
 /** Minutes of work for a codec Worker. */
 const ENDLESS = "/noise.png?format=jxl";
 const SLOW_JXL = { ROOT_PATH, JXL_SPEED: 9, RENDER_TIMEOUT: "5m", RENDER_MEMORY: "8GB" };
-
-function leaver(proxy, path) {
-  const controller = new AbortController();
-  proxy.get(path, {}, { signal: controller.signal }).catch(() => {});
-  return () => controller.abort();
-}
 
 describe("a render that could never fit", async () => {
   const proxy = await startProxy({ ROOT_PATH, RENDER_MEMORY: "100MB" });

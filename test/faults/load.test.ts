@@ -5,6 +5,7 @@ import {
   expectError,
   expectPicture,
   gated,
+  leaver,
   noise,
   pngOf,
   startPair,
@@ -20,13 +21,6 @@ const ROOT_PATH = tempFolder({ "a.png": red, "noise.png": await noise(12_000_000
 /** Minutes of work for a codec Worker. */
 const ENDLESS = "/noise.png?format=jxl";
 const ONE_SLOT = { ROOT_PATH, CONCURRENCY: 1, JXL_SPEED: 9, RENDER_MEMORY: "8GB", ENABLE_CACHE: true };
-
-/** A request whose client can leave. */
-function leaver(proxy, path) {
-  const controller = new AbortController();
-  proxy.get(path, {}, { signal: controller.signal }).catch(() => {});
-  return () => controller.abort();
-}
 
 /** Until it has read its header, a render would still give way. */
 function untilEndlessRuns(proxy) {

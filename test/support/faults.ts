@@ -74,3 +74,10 @@ export function filesUnder(folder) {
     .map((entry) => join(entry.parentPath, entry.name))
     .sort();
 }
+
+/** A request whose client can leave. */
+export function leaver(proxy, path) {
+  const controller = new AbortController();
+  proxy.get(path, {}, { signal: controller.signal }).catch(() => {});
+  return () => controller.abort();
+}

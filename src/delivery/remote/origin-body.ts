@@ -1,5 +1,6 @@
 import { ProxyError } from "../../errors.ts";
-import { discard, originFailed } from "../../sources/origin.ts";
+import { discard } from "../../fetching.ts";
+import { originFailed } from "../../sources/origin.ts";
 
 /** An origin's body, counted as it arrives: `fetch` inflates gzip, so Content-Length proves nothing. */
 export class OriginBody {

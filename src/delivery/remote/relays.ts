@@ -1,7 +1,7 @@
 import { blobOf } from "../../blob.ts";
 import { digest } from "../../digest.ts";
 import { messageOf, notAnImage, ProxyError } from "../../errors.ts";
-import { discard } from "../../sources/origin.ts";
+import { discard } from "../../fetching.ts";
 import { type RemoteSource, SourceChanged } from "../../sources/source.ts";
 import { detectType, HEAD_BYTES } from "../../spec/detect-type.ts";
 import type { Log } from "../../telemetry/log.ts";

@@ -49,10 +49,7 @@ export class RenderOrder {
    * Ordinary slots go to the render that is due first, so none starves. Once costly renders hold all of those, the
    * rest go to the cheapest.
    */
-  next<Waiting extends RenderTurn>(
-    waiting: Waiting[],
-    started: RenderTurn[],
-  ): { turn: Waiting; slot: RenderTurn["slot"] } | undefined {
+  next(waiting: RenderTurn[], started: RenderTurn[]): { turn: RenderTurn; slot: RenderTurn["slot"] } | undefined {
     const holders = started.filter(({ slot }) => slot);
     if (holders.length >= this.capacity.slots) return undefined;
     const fitting = waiting.filter(this.fitsBeside(waiting, started));

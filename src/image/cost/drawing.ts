@@ -1,6 +1,5 @@
-import { MAX_BLUR } from "../../spec/fields.ts";
 import { type Size, sameSize } from "../../spec/shapes.ts";
-import type { Spec } from "../../spec/spec.ts";
+import { blurSigma, type Spec } from "../../spec/spec.ts";
 import { type Cost, costAt, FREE, inSequence, MEGABYTE, memory, together, withMargin } from "./cost.ts";
 
 /** Frames between two steps. */
@@ -31,10 +30,7 @@ export function costOfCrops(decoded: FrameShape, spec: Spec): Cost {
 
 /** Each step holds the frames that it reads and the one that it makes, so more steps take more time but no more memory. */
 export function costOfSteps(decoded: FrameShape, result: FrameShape, spec: Spec, extraBytesPerPixel: number): Cost {
-  const sigma = Math.min(
-    (spec.blur ?? 0) + (spec.relativeBlur ?? 0) * Math.hypot(result.width, result.height),
-    MAX_BLUR,
-  );
+  const sigma = blurSigma(spec, result);
   const msPerMegapixel = effectsMsPerMegapixel(spec, sigma) + (sameSize(decoded, result) ? 5 : 25);
   // A filter works on a margin too, which is most of the work on a thin picture.
   const margin = LEAST_MARGIN + 4 * (sigma + (spec.sharpen ?? 0));

@@ -3,10 +3,10 @@ import { freeAfter } from "../buffers.ts";
 import { codedColour, embeddedColour, hdrColour } from "../colour/source-colour.ts";
 import { type Pixels, toPixels } from "../pixels.ts";
 import { sharp } from "../vips.ts";
-import { withBlankMetadata } from "./blank-metadata.ts";
 import { heifColour, isHeifCutShort, isPremultiplied, isSequence, stillOfSequence } from "./containers/heif.ts";
 import { costOfDecoding, decodeFile, metadataOf, stillHeader } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
+import { strippedCopy } from "./strip/strip.ts";
 
 export const avifReader: Reader = {
   partlyReadableKind: (file) => (isSequence(file) ? "an animated AVIF" : undefined),
@@ -28,7 +28,7 @@ export const avifReader: Reader = {
         return premultiplied ? freeAfter(pixels.data, unpremultiplied(pixels)) : pixels;
       },
       cost: (request) => costOfDecoding(header, request, { bytesPerPixel: header.deep ? 24 : 18, msPerMegapixel: 40 }),
-      stripped: () => withBlankMetadata(still, metadata),
+      stripped: () => strippedCopy("avif", still),
     };
   },
 };

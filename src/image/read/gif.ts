@@ -1,9 +1,9 @@
 import { cutShort } from "../../errors.ts";
 import type { Rate } from "../cost/cost.ts";
-import { withBlankMetadata } from "./blank-metadata.ts";
 import { isGifCutShort } from "./containers/gif.ts";
 import { animationHeader, costOfDecoding, decodeFile, metadataOf } from "./libvips.ts";
 import type { Reader } from "./reader.ts";
+import { strippedCopy } from "./strip/strip.ts";
 
 /** The canvas, and the copy that a frame may ask to go back to. */
 const DECODER: Rate = { bytesPerPixel: 8, msPerMegapixel: 30 };
@@ -17,7 +17,7 @@ export const gifReader: Reader = {
       header,
       decode: (request) => decodeFile(file, { header, request, tools }),
       cost: (request) => costOfDecoding(header, request, DECODER),
-      stripped: () => withBlankMetadata(file, metadata),
+      stripped: () => strippedCopy("gif", file),
     };
   },
 };

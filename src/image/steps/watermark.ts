@@ -1,14 +1,15 @@
 import { type Size, scale } from "../../spec/shapes.ts";
+import type { Spec } from "../../spec/spec.ts";
 import { freeAfter } from "../buffers.ts";
 import { fitted, layer } from "../overlays.ts";
 import { open, toPixels } from "../pixels.ts";
-import type { Watermark } from "../settings.ts";
+import type { RenderSettings, Watermark } from "../settings.ts";
 import type { OverlayOptions } from "../vips.ts";
 import type { Pass, Step } from "./step.ts";
 
 /** Draws a configured mark, and leaves an opaque frame opaque. */
 export const watermark: Step = async ({ spec, layout, tools: { settings } }) => {
-  const mark = spec.watermark === undefined ? undefined : settings.watermarks.get(spec.watermark);
+  const mark = watermarkOf(spec, settings);
   if (!mark) return [];
   const layers = [await layerOf(mark, layout.output)];
   const pass: Pass = (frame) => {
@@ -17,6 +18,10 @@ export const watermark: Step = async ({ spec, layout, tools: { settings } }) => 
   };
   return [pass];
 };
+
+export function watermarkOf({ watermark: name }: Spec, { watermarks }: RenderSettings): Watermark | undefined {
+  return name === undefined ? undefined : watermarks.get(name);
+}
 
 async function layerOf(
   { image, position, opacity, margin, scale: share }: Watermark,

@@ -38,6 +38,15 @@ export function withoutTags(type: ImageType, file: Buffer, depth = 0): Pieces {
   }
 }
 
+/** In one piece, for a render that changes nothing. None if that cannot be had, so that it is encoded anew. */
+export function strippedCopy(type: ImageType, file: Buffer): Buffer | undefined {
+  try {
+    return Buffer.concat(withoutTags(type, file));
+  } catch {
+    return undefined;
+  }
+}
+
 function stripEmbedded(file: Buffer, depth: number): Buffer | undefined {
   const type = detectType(file);
   if (!type) return undefined;
