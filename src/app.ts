@@ -5,6 +5,7 @@ import { withOverlaysRead } from "./assembly/overlays.ts";
 import { placeholderSource } from "./assembly/placeholder.ts";
 import { buildRoutes } from "./assembly/routes.ts";
 import type { Config, Settings } from "./config/config.ts";
+import { servesMedia } from "./config/media.ts";
 import { Variants } from "./delivery/renders/variants.ts";
 import { Cors } from "./http/cors.ts";
 import { ImageHandler, type ImageRules } from "./http/images.ts";
@@ -37,6 +38,8 @@ export interface App {
   log: Log;
   /** Turns /readyz to 503. Requests are still answered. */
   drain(): void;
+  /** Ends child processes, whose work could take minutes. Their requests get 503. */
+  stopPrograms(): Promise<void>;
   /** Finishes pending cache writes, and lets go of everything. */
   close(): Promise<void>;
 }
@@ -59,9 +62,19 @@ export async function createApp(config: Config): Promise<App> {
     if (cause) log.write("error", "the kernel failed", { cause });
   });
   const delivery = buildDelivery(settings, variants, renderer, cache, metrics, log);
+  const media = servesMedia(settings)
+    ? await (await import("./assembly/media.ts")).buildMedia(settings, delivery, cache, metrics, log)
+    : undefined;
   const recorder = new RequestRecorder(metrics.requests, log, settings.DIALECTS ?? []);
   const placeholder = standIn && new Placeholder(standIn, variants, delivery, config.imgproxy.fallback);
-  const images = new ImageHandler(routes, delivery, cache, { ...imageRulesOf(settings), placeholder }, recorder, log);
+  const images = new ImageHandler(
+    routes,
+    media?.delivery ?? delivery,
+    cache,
+    { ...imageRulesOf(settings), placeholder },
+    recorder,
+    log,
+  );
   metrics.gauge("image_requests_in_flight", "Image requests that are being worked on", () => images.inFlight);
 
   let draining = false;
@@ -69,7 +82,7 @@ export async function createApp(config: Config): Promise<App> {
     if (draining) return "The server is shutting down";
     return config.needsRoot && !(await root.isReadable()) ? "The image folder cannot be read" : undefined;
   });
-  const admin = adminRoutes(metrics, cache, settings.ADMIN_TOKEN, settings.STRIP_PATH ?? "", log);
+  const admin = adminRoutes(metrics, cache ?? media, settings.ADMIN_TOKEN, settings.STRIP_PATH ?? "", log);
   const moved = Object.fromEntries(Object.keys(admin).map((path) => [path, noSuchRoute]));
   const playground = settings.PLAYGROUND ? await buildPlayground(config, root, routes) : noSuchRoute;
 
@@ -86,8 +99,10 @@ export async function createApp(config: Config): Promise<App> {
     drain: (): void => {
       draining = true;
     },
+    stopPrograms: async (): Promise<void> => media?.stop(),
     close: async (): Promise<void> => {
       delivery.stop();
+      await media?.close();
       await cache?.close();
       renderer.close();
       log.flush();

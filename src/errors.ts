@@ -59,6 +59,15 @@ export function damaged(cause: string): ProxyError {
   return new ProxyError("damaged_image", `The image is damaged: ${cause}`);
 }
 
+/** For a document, a video or a sound. */
+export function damagedFile(cause: string): ProxyError {
+  return new ProxyError("damaged_image", `The file cannot be read: ${cause}`);
+}
+
+export function notMedia(): ProxyError {
+  return new ProxyError("not_an_image", "The file is not of a type that this server allows");
+}
+
 export function cutShort(): ProxyError {
   return damaged("the file is cut short");
 }

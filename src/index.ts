@@ -38,7 +38,7 @@ export async function createImageProxy(settings: ImageProxySettings = {}): Promi
     routes: { ...app.routes, ...app.adminRoutes } as ImageProxy["routes"],
     close: async (): Promise<void> => {
       app.drain();
-      await images.settled();
+      await Promise.all([app.stopPrograms(), images.settled()]);
       await app.close();
     },
   };

@@ -1,5 +1,7 @@
 import { badOption, ProxyError } from "../errors.ts";
 import type { OutputFormat } from "../spec/formats.ts";
+import type { MediaAsk } from "../spec/media-ask.ts";
+import type { MediaFormat } from "../spec/media-types.ts";
 import { type Spec, stepsOf } from "../spec/spec.ts";
 import type { ImageRequest, UrlSource } from "../urls/dialect.ts";
 import type { OriginPattern } from "./origin-pattern.ts";
@@ -12,6 +14,8 @@ export interface AccessRules {
   /** Ascending. */
   allowedSizes: number[];
   allowedFormats: readonly OutputFormat[];
+  /** Those that ALLOWED_TYPES turns on, too. */
+  mediaFormats: readonly MediaFormat[];
   allowedOrigins: OriginPattern[];
   watermarks: ReadonlyMap<string, unknown>;
 }
@@ -24,16 +28,9 @@ export function admit(parsed: ImageRequest, rules: AccessRules): Spec {
     const advice = "use an imgproxy URL, or sign this one";
     throw new ProxyError("forbidden", `With ${rules.closedBy} set, this server keeps to imgproxy's rules: ${advice}`);
   }
-  if (rules.presetsOnly && parsed.looseOption) {
-    throw new ProxyError(
-      "bad_option",
-      `The option ${parsed.looseOption} is not allowed: this server takes presets only`,
-    );
-  }
-  if (spec.format && !rules.allowedFormats.includes(spec.format)) {
-    const allowed = rules.allowedFormats.join(", ");
-    throw new ProxyError("unsupported_format", `The format ${spec.format} is not allowed: expected one of ${allowed}`);
-  }
+  if (rules.presetsOnly && parsed.looseOption) throw new ProxyError("bad_option", presetsOnly(parsed.looseOption));
+  const format = parsed.media?.format ?? spec.format;
+  if (format) admitFormat(format, rules);
   for (const { watermark } of stepsOf(spec)) {
     if (watermark !== undefined && !rules.watermarks.has(watermark))
       throw badOption("watermark", watermark, "the name of a configured watermark");
@@ -45,6 +42,28 @@ export function admit(parsed: ImageRequest, rules: AccessRules): Spec {
   const inSizes = (step: Spec): Spec => ({ ...step, width: snapped(step.width), height: snapped(step.height) });
   // A side that follows the picture's shape is not snapped, and a thin picture can make it any length.
   return { ...inSizes(spec), before: spec.before?.map(inSizes), mostPixels: largest ** 2 };
+}
+
+function admitFormat(format: OutputFormat | MediaFormat, { allowedFormats, mediaFormats }: AccessRules): void {
+  const allowed = [...allowedFormats, ...mediaFormats];
+  if (allowed.includes(format)) return;
+  throw new ProxyError(
+    "unsupported_format",
+    `The format ${format} is not allowed: expected one of ${allowed.join(", ")}`,
+  );
+}
+
+/** Only a file's type shows whether these options count, so a refusal is kept for then. */
+export function admitMedia({ media = {} }: ImageRequest, rules: AccessRules): MediaAsk {
+  const { looseOption, player, unusable } = media;
+  if (rules.presetsOnly && looseOption) return { ...media, unusable: presetsOnly(looseOption) };
+  if (player && !rules.mediaFormats.includes("hls"))
+    return { ...media, unusable: "The player needs the format hls, which is not allowed" };
+  return { ...media, unusable: unusable && `Bad value in ${unusable}` };
+}
+
+function presetsOnly(option: string): string {
+  return `The option ${option} is not allowed: this server takes presets only`;
 }
 
 /** Apart from `admit`, as a URL that was admitted is remembered. */

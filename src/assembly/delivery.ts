@@ -56,7 +56,7 @@ export function renderSettingsOf({ settings, watermarks, card }: Config): Render
       maxFrames: settings.MAX_FRAMES,
       weighsFrames: settings.weighsFrames,
     },
-    allowedFormats: settings.ALLOWED_OUTPUT_FORMATS,
+    allowedFormats: settings.imageFormats,
     watermarks,
     card,
   };

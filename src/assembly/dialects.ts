@@ -61,7 +61,8 @@ export function accessRulesOf({ settings, watermarks, imgproxy }: Config): Acces
     closedBy: imgproxy.closedBy,
     presetsOnly: settings.PRESETS_ONLY,
     allowedSizes: settings.ALLOWED_SIZES?.toSorted((a, b) => a - b) ?? [],
-    allowedFormats: settings.ALLOWED_OUTPUT_FORMATS,
+    allowedFormats: settings.imageFormats,
+    mediaFormats: settings.mediaFormats,
     allowedOrigins: settings.ALLOWED_ORIGINS ?? [],
     watermarks,
   };

@@ -48,13 +48,14 @@ export function buildMounts({ settings, sources }: Config, root: Folder, metrics
         originCacheControl: settings.ORIGIN_CACHE_CONTROL,
         maxBytes,
         maxRelayBytes: maxBytes,
+        maxMediaBytes: settings.fallbackMediaBytes,
       }),
     );
   }
-  return new Mounts([
-    ...sources.map((source) => buildMount(source, settings, outagesOf)),
-    { prefix: "", sources: rootSources },
-  ]);
+  return new Mounts(
+    [...sources.map((source) => buildMount(source, settings, outagesOf)), { prefix: "", sources: rootSources }],
+    settings.ALLOWED_TYPES,
+  );
 }
 
 /** Each bucket that an imgproxy URL names is a source of its own, which no path of ours leads to. */
@@ -66,7 +67,7 @@ export function buildBuckets({ settings, imgproxy }: Config, metrics: Metrics, l
     max: BUCKETS_REMEMBERED,
     memoMethod: (bucket): Mounts => {
       const places = [{ bucket: { options: { ...options, bucket }, prefix: "" } }];
-      return new Mounts([buildMount({ prefix: bucket, places }, settings, outagesOf)]);
+      return new Mounts([buildMount({ prefix: bucket, places }, settings, outagesOf)], settings.ALLOWED_TYPES);
     },
   });
   return (path) => mounts.memo(path.split("/", 1).join()).locate("", path);
@@ -80,6 +81,7 @@ function buildMount(config: SourceConfig, settings: Settings, outagesOf: (source
     originCacheControl: config.origin_cache_control ?? settings.ORIGIN_CACHE_CONTROL,
     maxBytes: config.max_size ?? settings.MAX_SOURCE_SIZE,
     maxRelayBytes: config.max_size ?? Infinity,
+    maxMediaBytes: config.max_size ?? Infinity,
   };
 
   // Origins next to each other form one source, so that one record says which of them has an image.
@@ -127,6 +129,7 @@ export function buildWebSources({ settings, imgproxy }: Config): RouteParts["web
     originCacheControl: "web" as const,
     maxBytes: settings.MAX_SOURCE_SIZE,
     maxRelayBytes: settings.MAX_SOURCE_SIZE,
+    maxMediaBytes: settings.MAX_MEDIA_SIZE,
   };
   const allowsRedirect = (url: URL): boolean =>
     followsRedirects && isAllowedOrigin(url, settings.ALLOWED_ORIGINS ?? []);

@@ -37,6 +37,7 @@ export class Cache {
   private readonly disk?: DiskStore;
   private readonly shared?: SharedTier;
   private readonly purges = new PurgeLog();
+  private readonly otherTiers: ((scope: PurgeScope) => number)[] = [];
   private readonly reads = new Map<string, Promise<Entry | undefined>>();
 
   constructor(
@@ -146,6 +147,11 @@ export class Cache {
       this.pixels.put(sourceId, { path: generation.path, decoded: decoded.hold() });
   }
 
+  /** For results that are kept elsewhere. `purge` counts what it drops. */
+  alsoPurges(purge: (scope: PurgeScope) => number): void {
+    this.otherTiers.push(purge);
+  }
+
   purge(scope: PurgeScope): Promise<PurgeResult> {
     return this.purges.during(scope, async () => {
       const [own, shared] = await Promise.all([this.purgeOwnTiers(scope), this.shared ? this.shared.purge(scope) : 0]);
@@ -176,6 +182,7 @@ export class Cache {
 
   private async purgeOwnTiers(scope: PurgeScope): Promise<number> {
     this.metrics.purges.inc();
-    return this.memory.purge(scope) + this.pixels.purge(scope) + ((await this.disk?.purge(scope)) ?? 0);
+    const others = this.otherTiers.reduce((sum, purge) => sum + purge(scope), 0);
+    return others + this.memory.purge(scope) + this.pixels.purge(scope) + ((await this.disk?.purge(scope)) ?? 0);
   }
 }

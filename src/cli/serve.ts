@@ -51,7 +51,7 @@ export async function serve({ operands, environment }: Invocation): Promise<numb
   app.drain();
   await Bun.sleep(settings.SHUTDOWN_DELAY);
   // The port stays open meanwhile, so that /readyz can be seen to fail.
-  await images.settled();
+  await Promise.all([app.stopPrograms(), images.settled()]);
   const closed = Promise.all([server.stop(), admin?.stop()]);
   await images.settled();
   await Promise.race([closed, Bun.sleep(GRACE_MS)]);

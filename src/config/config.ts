@@ -8,6 +8,7 @@ import { type Environment, readSettings, tidyEnvironment, unknownSettings } from
 import { type FileConfig, readConfigFile } from "./file.ts";
 import { type ImgproxyConfig, readImgproxy, watermarksWith } from "./imgproxy/config.ts";
 import { withImgproxyDefaults } from "./imgproxy/defaults.ts";
+import { type MediaSettings, mediaSettingsOf, mediaWarnings } from "./media.ts";
 import { type BucketConfig, bucketOf } from "./s3.ts";
 import { PREFIX, type SettingValues } from "./settings.ts";
 import { isFolder } from "./text-file.ts";
@@ -17,12 +18,13 @@ import { logLevel } from "./values.ts";
 type Derived =
   "ROOT_PATH" | "LOG_LEVEL" | "LOG_FORMAT" | "ENABLE_CACHE" | "USER_AGENT" | "CONCURRENCY" | "RENDER_MEMORY";
 
-export type Settings = SettingValues & { [Name in Derived]: NonNullable<SettingValues[Name]> } & {
-  /** `MAX_FRAMES` was left alone. One that is set counts every frame, however small. */
-  weighsFrames: boolean;
-  /** `CACHE_CONTROL_HEADER` was set, so no dialect's default takes its place. */
-  hasOwnCacheControl: boolean;
-};
+export type Settings = SettingValues &
+  MediaSettings & { [Name in Derived]: NonNullable<SettingValues[Name]> } & {
+    /** `MAX_FRAMES` was left alone. One that is set counts every frame, however small. */
+    weighsFrames: boolean;
+    /** `CACHE_CONTROL_HEADER` was set, so no dialect's default takes its place. */
+    hasOwnCacheControl: boolean;
+  };
 
 export interface Config extends FileConfig {
   settings: Settings;
@@ -73,6 +75,7 @@ export function loadSettings(given: Environment): Settings {
   const values = readSettings(environment);
   return {
     ...values,
+    ...mediaSettingsOf(values, environment),
     ROOT_PATH: resolve(values.ROOT_PATH ?? (isFolder("/app/data") ? "/app/data" : "data/images")),
     LOG_LEVEL: values.LOG_LEVEL ?? rustLogLevel(environment.RUST_LOG) ?? "info",
     LOG_FORMAT: values.LOG_FORMAT ?? (process.stdout.isTTY ? "text" : "json"),
@@ -129,7 +132,7 @@ function warningsAbout(settings: Settings, environment: Environment): string[] {
     if (settings[name] && !settings.ENABLE_CACHE)
       warnings.push(`${PREFIX}${name} does nothing without ${PREFIX}ENABLE_CACHE=true`);
   }
-  return [...warnings, ...redisWarnings(settings)];
+  return [...warnings, ...redisWarnings(settings), ...mediaWarnings(settings)];
 }
 
 /** Other clients take options from the query. Its text is not shown, as a password may be among them. */

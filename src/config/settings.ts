@@ -1,7 +1,8 @@
 import type { Merged } from "../merged.ts";
 import { KERNELS, MAX_SIDE } from "../spec/fields.ts";
 import { OUTPUT_FORMATS } from "../spec/formats.ts";
-import { formatName, oneOf, type Parser, whole } from "../spec/values.ts";
+import { FILE_KINDS, MEDIA_FORMATS } from "../spec/media-types.ts";
+import { anyFormatName, formatName, oneOf, type Parser, whole } from "../spec/values.ts";
 import { LOG_FORMATS } from "../telemetry/log.ts";
 import { DIALECT_NAMES, dialectMount } from "../urls/dialects/names.ts";
 import * as read from "./values.ts";
@@ -72,9 +73,9 @@ export const SETTING_GROUPS = {
   },
   Formats: {
     ALLOWED_OUTPUT_FORMATS: defaulted(
-      read.list(formatName),
-      OUTPUT_FORMATS.join(),
-      "The formats that renders may have.",
+      read.list(anyFormatName),
+      [...OUTPUT_FORMATS, ...MEDIA_FORMATS].join(),
+      "The formats that renders and conversions may have.",
     ),
     PREFERRED_FORMATS: optional(
       read.list(formatName),
@@ -138,7 +139,7 @@ export const SETTING_GROUPS = {
     FALLBACK_IMAGE_MAX_SIZE: defaulted(
       read.bytes,
       "5MB",
-      "The most that is taken from the fallback URL for one image.",
+      "The most that is taken from the fallback URL for one image. Once it is set, it binds other files too.",
     ),
     USER_AGENT: optional(read.headerValue, "Sent to origins.", { otherwise: "image-proxy/VERSION" }),
     FETCH_TIMEOUT: defaulted(
@@ -181,6 +182,42 @@ export const SETTING_GROUPS = {
       },
     ),
     RENDER_TIMEOUT: defaulted(read.timeout, "30s", "The time for one render, from when it gets its slot."),
+  },
+  "Documents, video and audio": {
+    ALLOWED_TYPES: defaulted(
+      read.list(oneOf(FILE_KINDS)),
+      "image",
+      `The kinds of file to serve: ${FILE_KINDS.join(", ")}. The list is the whole list.`,
+    ),
+    FFMPEG_PATH: optional(read.someText, "ffmpeg, for video and audio. ffprobe must lie beside it, or be on PATH.", {
+      otherwise: "from PATH",
+    }),
+    SOFFICE_PATH: optional(read.someText, "LibreOffice's soffice, for office files.", { otherwise: "from PATH" }),
+    MEDIA_PATH: optional(read.someText, "Where conversions are made and kept while the server runs.", {
+      otherwise: "the temporary folder, or CACHE_DISK_PATH if that cannot be written",
+    }),
+    MEDIA_DISK_SIZE: defaulted(read.bytes, "2GB", "The most that is kept there."),
+    MEDIA_CONCURRENCY: optional(whole(1, 1024), "Runs of ffmpeg and LibreOffice at once.", {
+      otherwise: "half of the usable cores, and at least 2",
+    }),
+    MEDIA_MEMORY: optional(read.renderMemory, "The memory for all of those together.", {
+      otherwise: "a third of the container's limit, else of the machine's memory",
+    }),
+    MEDIA_TIMEOUT: optional(read.timeout, "The time for a conversion, a segment or an office file.", {
+      otherwise: "RENDER_TIMEOUT if that is set, else 10m",
+    }),
+    MEDIA_SANDBOX: defaulted(
+      oneOf(["auto", "require", "off"]),
+      "auto",
+      "auto confines those programs as far as the kernel can. require refuses to start where it cannot.",
+    ),
+    MAX_MEDIA_SIZE: optional(read.bytes, "The largest video or sound that is read, and the largest file from src=.", {
+      otherwise: "MAX_SOURCE_SIZE if that is set, else 20GB",
+    }),
+    MAX_DURATION: defaulted(read.timeout, "4h", "The longest video that is streamed, and sound that is converted."),
+    MAX_CONVERTED_DURATION: defaulted(read.timeout, "5m", "The longest video that becomes one MP4 or WebM."),
+    MAX_VIDEO_PIXELS: defaulted(read.pixels, "36M", "The most pixels in one frame of a video. 8K has 33M."),
+    MAX_PAGES: defaulted(whole(1, 1_000_000), "2000", "The most pages in a document that is drawn."),
   },
   Access: {
     SIGNING_KEYS: optional(read.list(read.someText), "Keys for signed URLs. The first signs; all verify.", secret),

@@ -1,14 +1,15 @@
 import type { Cache } from "../cache/cache.ts";
 import { isRefined } from "../cache/entry.ts";
 import type { Generation } from "../cache/purge-log.ts";
-import { busy, ProxyError } from "../errors.ts";
+import { ProxyError, serverFailed } from "../errors.ts";
 import { checkBytes } from "../image/limits.ts";
 import { passesThrough } from "../image/renderer.ts";
 import type { Location } from "../sources/mounts.ts";
-import { type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
+import { type FileVersion, type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
 import type { ImageType } from "../spec/formats.ts";
+import { normalise } from "../spec/normalise.ts";
 import { asksForChange, changesAnyType } from "../spec/spec.ts";
-import { firstFound, isNoImage, OtherNames } from "./finding.ts";
+import { firstFound, isNoImage, OtherNames, untilUnchanged } from "./finding.ts";
 import { idlePageWarning, specFor } from "./idle-options.ts";
 import type { Answer, Client, Job } from "./job.ts";
 import {
@@ -24,23 +25,32 @@ import { findOverlays, withOverlays } from "./overlays.ts";
 import type { Relays } from "./remote/relays.ts";
 import type { RemoteOriginals } from "./remote/remote-originals.ts";
 import type { Refinements } from "./renders/refinements.ts";
-import type { Renders } from "./renders/renders.ts";
+import type { Derive, Renders } from "./renders/renders.ts";
 import { atStage, etagOf } from "./renders/stages.ts";
 import type { Variants } from "./renders/variants.ts";
 import type { Outgoing } from "./sending/outgoing.ts";
 
-const MOST_ATTEMPTS = 3;
+export interface Deliverer {
+  deliver(job: RuledJob, client: Client): Promise<Answer>;
+}
+
+/** Makes something that is no picture of an image. */
+export type Convert = (original: Original, generation: Generation, location: Location) => Promise<Answer>;
+
+/** Stands in for the picture until it has been derived. */
+const UNDERIVED = { type: "jpeg", traits: {}, size: 0, read: noBytes, body: noBytes } as const;
+
 /** A larger remote original is relayed instead of being downloaded and kept, unless a render needs it. */
 const KEPT_ORIGINAL_BYTES = 16 * 1024 * 1024;
 
 /** The way of a request: find the source's current version, then answer with it or with a render of it. */
-export class Delivery {
+export class Delivery implements Deliverer {
   private readonly otherNames = new OtherNames();
 
   constructor(
     private readonly cache: Cache | undefined,
     private readonly remotes: RemoteOriginals,
-    private readonly relays: Relays,
+    readonly relays: Relays,
     private readonly originals: Originals,
     private readonly variants: Variants,
     private readonly renders: Renders,
@@ -53,42 +63,58 @@ export class Delivery {
     this.refinements?.stop();
   }
 
-  deliver(job: RuledJob, client: Client): Promise<Answer> {
+  deliver(job: RuledJob, client: Client, convert?: Convert): Promise<Answer> {
     const { location, otherLocations = [], standIns = [] } = job;
-    if (otherLocations.length + standIns.length === 0) return this.deliverFrom(job, client);
-    const from = (place: Location): Promise<Answer> => this.deliverFrom({ ...job, location: place }, client);
+    if (otherLocations.length + standIns.length === 0) return this.deliverFrom(job, client, convert);
+    const from = (place: Location): Promise<Answer> => this.deliverFrom({ ...job, location: place }, client, convert);
     return this.otherNames.first([location, ...otherLocations], from).catch((error: unknown) => {
       if (standIns.length === 0 || !isNoImage(error)) throw error;
       return this.otherNames.first(standIns, from);
     });
   }
 
-  private async deliverFrom(job: RuledJob, client: Client): Promise<Answer> {
-    const { path } = job.location;
-    for (let attempt = 1; ; attempt++) {
-      const generation = this.generationOf(path);
-      try {
-        const found = await this.find(job, client, generation);
-        // An image that differs at every fetch can be rendered only from the bytes in hand.
-        if (attempt > 1 && !("kind" in found) && found.remote) found.letGo = undefined;
-        const answer =
-          "kind" in found ? found : await this.answer(this.jobFor(found.type, job), found, client, generation);
-        const idlePage = idlePageWarning(found.type as ImageType, job.spec);
-        if (idlePage) answer.warning = answer.warning ? `${idlePage}; ${answer.warning}` : idlePage;
-        // An untouched local original is a file, or small enough for the memory tier.
-        const isTouched = answer.coding || stripperFor(found.type as ImageType, job.originals);
-        const inMemory = answer.remote || answer.kind === "render" || (isTouched && answer.key);
-        if (answer.body instanceof Blob && inMemory) {
-          const name = answer.key && `${answer.key} ${generation.number} ${answer.stage}`;
-          const revalidated = answer.stage && client.holds(answer);
-          if (!revalidated) answer.body = this.outgoing.share(name, answer.body, client);
-        }
-        return answer;
-      } catch (error) {
-        if (!(error instanceof SourceChanged)) throw error;
-        if (attempt === MOST_ATTEMPTS) throw busy("the image keeps changing");
-      }
+  /** A render of a picture that is taken from a file of another kind. `derive` runs only where no cache has the result. */
+  async derived(
+    job: RuledJob,
+    file: FileVersion,
+    generation: Generation,
+    client: Client,
+    derive: Derive,
+  ): Promise<Answer> {
+    const { id, etag, modified, remote, stale, caching } = file;
+    // Whatever was asked for, the file itself is never the answer.
+    const spec = normalise({ ...job.spec, portable: true });
+    const original = { ...UNDERIVED, id, etag, modified, remote, stale, caching };
+    const rendering = { ...job, spec, variant: this.variants.of(spec, job.revision) };
+    const answer = await this.rendered(rendering, original, client, generation, { derive });
+    return this.withSharedBody(answer, job, client, generation);
+  }
+
+  private deliverFrom(job: RuledJob, client: Client, convert?: Convert): Promise<Answer> {
+    return untilUnchanged(async (attempt) => {
+      const generation = this.generationOf(job.location.path);
+      const found = await this.find(job, client, generation);
+      if (convert && !("kind" in found)) return convert(found, generation, job.location);
+      // An image that differs at every fetch can be rendered only from the bytes in hand.
+      if (attempt > 1 && !("kind" in found) && found.remote) found.letGo = undefined;
+      const answer =
+        "kind" in found ? found : await this.answer(this.jobFor(found.type, job), found, client, generation);
+      const idlePage = idlePageWarning(found.type as ImageType, job.spec);
+      if (idlePage) answer.warning = answer.warning ? `${idlePage}; ${answer.warning}` : idlePage;
+      return this.withSharedBody(answer, job, client, generation);
+    });
+  }
+
+  private withSharedBody(answer: Answer, job: RuledJob, client: Client, generation: Generation): Answer {
+    // An untouched local original is a file, or small enough for the memory tier.
+    const isTouched = answer.coding || stripperFor(answer.type as ImageType, job.originals);
+    const inMemory = answer.remote || answer.kind === "render" || (isTouched && answer.key);
+    if (answer.body instanceof Blob && inMemory) {
+      const name = answer.key && `${answer.key} ${generation.number} ${answer.stage}`;
+      const revalidated = answer.stage && client.holds(answer);
+      if (!revalidated) answer.body = this.outgoing.share(name, answer.body, client);
     }
+    return answer;
   }
 
   private generationOf(path: string): Generation {
@@ -152,7 +178,24 @@ export class Delivery {
     };
     const passed = sentType && (listedToPass(sentType, job) ?? passesThrough(sentType, spec));
     if (passed) return asItIs(passed.warning);
+    try {
+      return await this.rendered(job, original, client, generation, { asItIs });
+    } catch (error) {
+      // A URL with no options promises an image, not a conversion.
+      const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
+      if (!unrenderable || asksForChange(spec)) throw error;
+      return asItIs(`served as it is: ${error.message}`);
+    }
+  }
 
+  private async rendered(
+    job: RuledJob,
+    original: Original,
+    client: Client,
+    generation: Generation,
+    { asItIs = noBytes, derive }: { asItIs?: (warning?: string) => Promise<Answer>; derive?: Derive },
+  ): Promise<Answer> {
+    const { spec } = job;
     const overlays = job.overlays?.length ? await this.overlaysOf(job, client) : undefined;
     const key = this.variants.keyOf(original, job, overlays);
     const drawnFrom = overlays ? withOverlays(original, overlays) : original;
@@ -167,39 +210,32 @@ export class Delivery {
       caching,
       cache: stale ? "STALE" : "HIT",
     };
-    const drafts = caching?.noStore || overlays ? undefined : this.refinements?.drafts;
+    const drafts = caching?.noStore || overlays || derive ? undefined : this.refinements?.drafts;
     if (drafts?.mayInclude(key, spec)) {
       // Any other validator may be a draft's, and only the entry shows whether that has been replaced.
       if (client.holds({ etag: etagOf(key, "refined") })) return atStage(answer, key, "refined");
     } else if (client.holds(answer)) return answer;
 
-    try {
-      const { entry, timings } = await this.renders.get(
-        { key, original: drawnFrom, overlays, spec, generation },
-        client,
-      );
-      if (entry.kind === "as-is") return await asItIs(entry.note || undefined);
-      const rendered: Answer = {
-        ...answer,
-        type: entry.type,
-        body: entry.body,
-        warning: entry.warning,
-        key,
-        timings,
-        cache: timings && !stale ? "MISS" : answer.cache,
-      };
-      if (isRefined(entry)) return atStage(rendered, key, "refined");
-      if (!drafts?.includes(key, entry)) return rendered;
-      const draft = atStage(rendered, key, "draft");
-      const askedAgain = !timings || client.holds(draft);
-      if (askedAgain) this.refine(job, key, original.id, generation);
-      return draft;
-    } catch (error) {
-      // A URL with no options promises an image, not a conversion.
-      const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
-      if (!unrenderable || asksForChange(spec)) throw error;
-      return asItIs(`served as it is: ${error.message}`);
-    }
+    const { entry, timings } = await this.renders.get(
+      { key, original: drawnFrom, overlays, spec, generation, derive },
+      client,
+    );
+    if (entry.kind === "as-is") return await asItIs(entry.note || undefined);
+    const rendered: Answer = {
+      ...answer,
+      type: entry.type,
+      body: entry.body,
+      warning: entry.warning,
+      key,
+      timings,
+      cache: timings && !stale ? "MISS" : answer.cache,
+    };
+    if (isRefined(entry)) return atStage(rendered, key, "refined");
+    if (!drafts?.includes(key, entry)) return rendered;
+    const draft = atStage(rendered, key, "draft");
+    const askedAgain = !timings || client.holds(draft);
+    if (askedAgain) this.refine(job, key, original.id, generation);
+    return draft;
   }
 
   private overlaysOf({ overlays = [], sourceRevision: revision }: Job, client: Client): Promise<Original[]> {
@@ -226,4 +262,8 @@ export class Delivery {
     };
     this.refinements?.ask({ key, spec, generation, findOriginal });
   }
+}
+
+function noBytes(): Promise<never> {
+  return Promise.reject(serverFailed());
 }

@@ -1,21 +1,30 @@
 import { LRUCache } from "lru-cache";
-import { notFound, ProxyError } from "../errors.ts";
+import { busy, notFound, ProxyError } from "../errors.ts";
 import type { Location } from "../sources/mounts.ts";
 import { isAbsent } from "../sources/origin.ts";
-import type { Original, RemoteSource } from "../sources/source.ts";
+import { type Original, type RemoteSource, type Source, SourceChanged } from "../sources/source.ts";
 
+const MOST_ATTEMPTS = 3;
 const REMEMBERED = 10_000;
 const REMEMBERED_MS = 5 * 60_000;
 
 /** What the first source that has the image gives. */
-export async function firstFound<Found>(
+export function firstFound<Found>(
   { sources, name }: Location,
   findRemote: (source: RemoteSource) => Promise<Found>,
 ): Promise<Original | Found> {
+  return firstOf<Original | Found>(sources, (source) => (source.remote ? findRemote(source) : source.find(name)));
+}
+
+/** `find` gives nothing, or throws an absence, for a source that lacks the file. */
+export async function firstOf<Found>(
+  sources: Source[],
+  find: (source: Source) => Promise<Found | undefined>,
+): Promise<Found> {
   let absence: ProxyError | undefined;
   for (const source of sources) {
     try {
-      const found = await (source.remote ? findRemote(source) : source.find(name));
+      const found = await find(source);
       if (found) return found;
     } catch (error) {
       if (!isAbsent(error)) throw error;
@@ -23,6 +32,18 @@ export async function firstFound<Found>(
     }
   }
   throw absence ?? notFound();
+}
+
+/** Starts over while the source changes under the work. `attempt` counts from 1. */
+export async function untilUnchanged<T>(work: (attempt: number) => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await work(attempt);
+    } catch (error) {
+      if (!(error instanceof SourceChanged)) throw error;
+      if (attempt === MOST_ATTEMPTS) throw busy("the image keeps changing");
+    }
+  }
 }
 
 /** A site may answer any name with its front page. */

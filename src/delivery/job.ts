@@ -2,6 +2,7 @@ import type { Timings } from "../image/renderer.ts";
 import type { Location } from "../sources/mounts.ts";
 import type { OriginCaching } from "../sources/source.ts";
 import type { BodyType } from "../spec/formats.ts";
+import type { MediaAsk } from "../spec/media-ask.ts";
 import type { Spec } from "../spec/spec.ts";
 
 /** What a URL asks for, once access has been checked. It is the same for every request of that URL. */
@@ -13,6 +14,9 @@ export interface Job {
   standIns?: Location[];
   /** For each picture that the spec's overlays show, the places to try. */
   overlays?: Location[][];
+  /** Where a video's captions may be, for the player. */
+  captions?: Location[];
+  media: MediaAsk;
   /** Normalised. */
   spec: Spec;
   /** The `v` option. */
@@ -78,6 +82,8 @@ export interface Answer extends Version {
   body?: Blob | ReadableStream<Uint8Array>;
   /** The length of a body that is not a Blob, where known. */
   size?: number;
+  /** A render that takes ranges, as an original does. */
+  seekable?: boolean;
   /** Set when the origin has already cut the body to the asked range. */
   contentRange?: string;
   /** Only where the body depends on Accept-Encoding. */
@@ -88,5 +94,7 @@ export interface Answer extends Version {
   stage?: Stage;
   caching?: OriginCaching;
   warning?: string;
+  /** The Content-Security-Policy of a page of our own. */
+  policy?: string;
   timings?: Timings & { queue?: number };
 }

@@ -1,6 +1,6 @@
 import type { Cache } from "../cache/cache.ts";
 import { isRefined } from "../cache/entry.ts";
-import type { Delivery } from "../delivery/delivery.ts";
+import type { Deliverer } from "../delivery/delivery.ts";
 import type { Answer } from "../delivery/job.ts";
 import type { RuledJob } from "../delivery/original-rules.ts";
 import { NoRoom } from "../delivery/sending/outgoing.ts";
@@ -36,7 +36,7 @@ export class ImageHandler {
 
   constructor(
     private readonly routes: Routes,
-    private readonly delivery: Delivery,
+    private readonly delivery: Deliverer,
     private readonly cache: Cache | undefined,
     private readonly rules: ImageRules,
     private readonly recorder: RequestRecorder,

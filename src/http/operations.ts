@@ -1,9 +1,8 @@
-import type { Cache } from "../cache/cache.ts";
 import { ProxyError } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { Metrics } from "../telemetry/metrics.ts";
 import { IDLE_SECONDS, type Listener } from "./client.ts";
-import { purge } from "./purge.ts";
+import { type Purgeable, purge } from "./purge.ts";
 import { errorResponse, textResponse } from "./responses.ts";
 
 export type Handler = (request: Request, listener?: Listener) => Response | Promise<Response>;
@@ -50,7 +49,7 @@ export function imgproxyHealthRoutes(paths: string[]): RouteTable {
 
 export function adminRoutes(
   metrics: Metrics,
-  cache: Cache | undefined,
+  cache: Purgeable | undefined,
   token: string | undefined,
   stripPath: string,
   log: Log,

@@ -43,7 +43,7 @@ export class Placeholder {
   }
 
   standsInFor({ status, code }: ProxyError, { job, fromImgproxy }: Route): boolean {
-    if (job.spec.info) return false;
+    if (job.spec.info || job.media.format || job.media.player) return false;
     return this.fallback ? Boolean(fromImgproxy) && UNFETCHED.includes(code) : STATUSES.includes(status);
   }
 
@@ -59,6 +59,7 @@ export class Placeholder {
     const job = {
       location: this.location,
       spec,
+      media: {},
       revision: "",
       sourceRevision: "",
       variant: this.variants.of(spec, ""),

@@ -5,6 +5,8 @@ import { ProxyError } from "../errors.ts";
 import type { Log } from "../telemetry/log.ts";
 import { tidyPath, unescapeText, withoutPrefix } from "../urls/text.ts";
 
+export type Purgeable = Pick<Cache, "purge">;
+
 export interface PurgeRules {
   token: string;
   stripPath: string;
@@ -13,7 +15,7 @@ export interface PurgeRules {
 /** POST /_admin/purge. */
 export async function purge(
   request: Request,
-  cache: Cache | undefined,
+  cache: Purgeable | undefined,
   rules: PurgeRules,
   log: Log,
 ): Promise<Response> {

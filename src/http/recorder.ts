@@ -1,6 +1,7 @@
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { typeOfExtension } from "../spec/formats.ts";
+import { mediaTypeOfExtension } from "../spec/media-types.ts";
 import { asksForChange } from "../spec/spec.ts";
 import type { Log } from "../telemetry/log.ts";
 import type { RequestMetrics, Series, StatusLabel } from "../telemetry/requests.ts";
@@ -41,8 +42,9 @@ export class RequestRecorder {
 
   seriesOfError({ status, code }: ProxyError, route?: Route): Series {
     const label = STATUS_LABELS[status] ?? "bad_request";
-    const format =
-      route?.job.spec.format ?? typeOfExtension(route?.job.location.name.split(".").at(-1) ?? "") ?? "unknown";
+    const extension = route?.job.location.name.split(".").at(-1) ?? "";
+    const asked = route?.job.media.format ?? route?.job.spec.format;
+    const format = asked ?? typeOfExtension(extension) ?? mediaTypeOfExtension(extension) ?? "unknown";
     const failedRender = code === "damaged_image" || code === "render_timeout" || code === "internal";
     const path =
       label === "not_found" ? label : code.startsWith("origin_") ? "fallback" : failedRender ? "transform" : "rejected";

@@ -1,7 +1,15 @@
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { escapeStrictly } from "../escape.ts";
-import { type BodyType, extensionOf, mediaTypeOf, typeOfExtension } from "../spec/formats.ts";
+import {
+  type BodyType,
+  extensionOf,
+  IMAGE_TYPES,
+  type ImageType,
+  mediaTypeOf,
+  typeOfExtension,
+} from "../spec/formats.ts";
+import { isDocumentType, MEDIA_FILE_TYPES, type MediaType, mediaTypeOfExtension } from "../spec/media-types.ts";
 import { cacheControlOf, replaced } from "./cache-control.ts";
 import { boundsOf, rangeFor } from "./conditional.ts";
 import type { Route } from "./routes.ts";
@@ -22,6 +30,19 @@ export const STAGE_HEADER = "X-Image-Proxy-Stage";
 
 const SVG_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:; sandbox";
 
+/** A document is somebody's file, so whatever a browser makes of it has no script and not our origin. */
+const DOCUMENT_POLICY = "sandbox";
+
+function policyFor(type: BodyType): string | undefined {
+  if (type === "svg") return SVG_POLICY;
+  const isDocument = Object.hasOwn(MEDIA_FILE_TYPES, type) && isDocumentType(type as MediaType);
+  return isDocument ? DOCUMENT_POLICY : undefined;
+}
+
+function takesRanges({ kind, seekable }: Answer): boolean {
+  return kind === "original" || Boolean(seekable);
+}
+
 export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): Headers {
   const headers = new Headers({
     "Content-Type": mediaTypeOf(answer.type),
@@ -37,8 +58,8 @@ export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): 
     "Last-Modified": answer.modified !== undefined && new Date(answer.modified).toUTCString(),
     "Content-Encoding": coding,
     // A range would be one of the plain bytes, so it could not resume this body.
-    "Accept-Ranges": answer.kind === "original" && !coding && "bytes",
-    "Content-Security-Policy": answer.type === "svg" && SVG_POLICY,
+    "Accept-Ranges": takesRanges(answer) && !coding && "bytes",
+    "Content-Security-Policy": answer.policy ?? policyFor(answer.type),
     "Content-Disposition": route.disposition && dispositionOf(route, answer.type),
     "X-Image-Proxy-Warning": warnings.join("; "),
     [STAGE_HEADER]: answer.stage,
@@ -56,8 +77,7 @@ export function imageResponse(request: Request, answer: Answer, headers: Headers
   if (held) return [notModified(headers), 0];
   const { body, contentRange, size } = answer;
   if (body instanceof Blob && !contentRange) {
-    const range =
-      answer.kind === "original" && request.method === "GET" ? rangeFor(request.headers, answer) : undefined;
+    const range = takesRanges(answer) && request.method === "GET" ? rangeFor(request.headers, answer) : undefined;
     if (!range) return [new Response(body, { headers }), body.size];
     const [first, last] = boundsOf(range, body.size);
     const response = new Response(body.slice(first, last + 1), { status: 206, headers });
@@ -124,7 +144,10 @@ function dispositionOf({ disposition, job }: Route, type: BodyType): string {
     .replace(/[\p{C}/\\]/gu, "_");
   // The extension always matches the bytes, so a download can never pose as another kind of file.
   const [, stem = safe, extension = ""] = /^(.+)\.(\w+)$/.exec(safe) ?? [];
-  const claimed = extension === "json" ? extension : typeOfExtension(extension);
+  // An image has always kept such an ending, as in `report.pdf.png`.
+  const asMedia =
+    IMAGE_TYPES.includes(type as ImageType) || type === "json" ? undefined : mediaTypeOfExtension(extension);
+  const claimed = extension === "json" ? extension : (typeOfExtension(extension) ?? asMedia);
   // What is saved of a gzipped SVG is the plain one.
   const name = claimed === type && !/^svgz$/i.test(extension) ? safe : `${claimed ? stem : safe}.${extensionOf(type)}`;
 

@@ -1,5 +1,13 @@
 import { LRUCache } from "lru-cache";
-import { type AccessRules, admit, admitUrl, checkExpiry, mayFetch } from "../access/policy.ts";
+import {
+  type AccessRules,
+  admit,
+  admitMedia,
+  admitUrl,
+  checkExpiry,
+  isAllowedOrigin,
+  mayFetch,
+} from "../access/policy.ts";
 import type { Codings, Version } from "../delivery/job.ts";
 import type { OriginalRules, RuledJob } from "../delivery/original-rules.ts";
 import type { Variants } from "../delivery/renders/variants.ts";
@@ -92,7 +100,11 @@ export class Routes {
     const standIns = names && this.parts.mounts.allowedAmong(host, names);
     const overlays = parsed.overlays?.map((overlay) => this.locate(overlay, parsed, host));
 
-    const negotiated = negotiate(parsed, accept, preferredFormats, access.allowedFormats);
+    const media = admitMedia(parsed, access);
+    const captions = media.player ? this.captionsOf(parsed, host) : undefined;
+
+    const isPicture = !media.format && !media.part;
+    const negotiated = isPicture ? negotiate(parsed, accept, preferredFormats, access.allowedFormats) : undefined;
     const withKernel = (step: Spec): Spec => ({ ...step, kernel: step.kernel ?? kernel });
     const spec = normalise({
       ...withKernel(admitted),
@@ -105,7 +117,19 @@ export class Routes {
     const variant = variants.of(spec, revision);
     const originals = this.originalRulesFor(parsed);
     return {
-      job: { location, otherLocations, standIns, overlays, spec, revision, sourceRevision, variant, originals },
+      job: {
+        location,
+        otherLocations,
+        standIns,
+        overlays,
+        captions,
+        media,
+        spec,
+        revision,
+        sourceRevision,
+        variant,
+        originals,
+      },
       vary: [negotiated && "Accept", "Sec-CH-DPR", parsed.usesWidthHint && "Sec-CH-Width"].filter(Boolean).join(", "),
       warnings: parsed.warnings ?? [],
       expires: parsed.expires,
@@ -113,6 +137,21 @@ export class Routes {
       cacheControl: parsed.cacheControl,
       fromImgproxy: parsed.fromImgproxy,
     };
+  }
+
+  /** `clip.vtt` or `clip.mp4.vtt`, as far as the rules for any other file allow. */
+  private captionsOf(parsed: ImageRequest, host: string): Location[] {
+    const { source } = parsed;
+    const beside = (path: string): string[] =>
+      [...new Set([path.replace(/\.\w+$/, ""), path])].map((stem) => `${stem}.vtt`);
+    if ("path" in source) return this.parts.mounts.allowedAmong(host, beside(source.path));
+    const url = "url" in source ? URL.parse(source.url) : null;
+    if (!url) return [];
+    return beside(url.pathname).flatMap((path) => {
+      const { href } = Object.assign(new URL(url), { pathname: path });
+      const isAllowed = parsed.signed || isAllowedOrigin(new URL(href), this.parts.access.allowedOrigins);
+      return isAllowed ? this.locate({ url: href }, parsed, host) : [];
+    });
   }
 
   private originalRulesFor({ stripsOriginal, untouchedTypes }: ImageRequest): OriginalRules {

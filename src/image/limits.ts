@@ -30,8 +30,8 @@ export function checkAsked(size: Size, frames: number, { pixels = Infinity, fram
   else checkPixels("image", size, frames, pixels);
 }
 
-export function checkBytes(bytes: number, limit: number): void {
-  if (bytes > limit) throw new ProxyError("too_large", `The image has ${bytes} bytes; the limit is ${limit}`);
+export function checkBytes(bytes: number, limit: number, what = "image"): void {
+  if (bytes > limit) throw new ProxyError("too_large", `The ${what} has ${bytes} bytes; the limit is ${limit}`);
 }
 
 export function checkOutput({ output, scaled }: Layout, frames: number, limits: Limits): void {

@@ -24,6 +24,10 @@ export interface RenderInput {
   read(): Promise<Buffer>;
   /** What `read` gives is shared with others, so it must not be freed. */
   shared: boolean;
+  /** In place of the type's own. */
+  reader?: Reader;
+  /** What the file that the picture was taken from says of itself. It wins in `metadata`. */
+  metadata?: object;
   decoded?: Decoded;
   /** Offers pixels for later renders of the same source. */
   keep?(decoded: Decoded): void;
@@ -34,6 +38,9 @@ export interface RenderInput {
   /** Told what the whole render costs, each time that more of that is known. It throws to stop the render. */
   admit?(cost: Cost): void;
 }
+
+/** A picture that is taken from a file of another kind: a page, a frame or a cover. */
+export type DerivedPicture = Pick<RenderInput, "type" | "size" | "read" | "shared" | "reader" | "metadata">;
 
 /** Threads' stacks, small tables, and pixels that are decoded ahead of need. */
 const BYTES_OF_ANY_RENDER = 22 * MEGABYTE;
@@ -60,7 +67,7 @@ export class SourceImage implements Disposable {
     readonly input: RenderInput,
     private readonly tools: ReadTools,
     private readonly part: Pick<Spec, "page" | "embedded"> = {},
-    private readonly reader: Reader = READERS[input.type],
+    private readonly reader: Reader = input.reader ?? READERS[input.type],
   ) {
     input.decoded?.hold();
   }

@@ -51,7 +51,7 @@ function setupOf({ settings, presets, watermarks, card }: Config, samples: strin
     version: VERSION,
     stripPath: settings.STRIP_PATH ?? "",
     cacheStatusHeader: settings.CACHE_STATUS_HEADER,
-    formats: settings.ALLOWED_OUTPUT_FORMATS,
+    formats: settings.imageFormats,
     needsSignature: settings.REQUIRE_SIGNATURE,
     presetsOnly: settings.PRESETS_ONLY,
     samples,

@@ -1,4 +1,5 @@
 import { typeOfExtension } from "../spec/formats.ts";
+import { type FileKind, kindOf, mediaTypeOfExtension } from "../spec/media-types.ts";
 
 /** What Bun has no media type for: copies that were set aside, unfinished files, data, code and secrets. */
 const OTHER_KINDS = new Set(
@@ -17,10 +18,23 @@ export function extensionIn(path: string): string | undefined {
   return /\.((?=\d*[a-z])[a-z0-9]{1,5})$/i.exec(path)?.[1];
 }
 
-/** The path's extension, if that is known as something else than an image that we read. */
-export function foreignExtensionIn(path: string): string | undefined {
+export function kindOfExtension(extension = ""): FileKind | undefined {
+  const type = mediaTypeOfExtension(extension);
+  return type ? kindOf(type) : typeOfExtension(extension) && "image";
+}
+
+/** The extension of a path, or of a URL's path. */
+export function extensionOfName(name: string): string | undefined {
+  return extensionIn(/^https?:\/\//.test(name) ? name.replace(/^https?:\/\/[^/]*|\?.*/gs, "") : name);
+}
+
+/** The path's extension, if that is known as something else than these kinds of file. */
+export function foreignExtensionIn(path: string, kinds: readonly FileKind[]): string | undefined {
   const extension = extensionIn(path);
-  if (!extension || typeOfExtension(extension)) return undefined;
+  if (!extension) return undefined;
+  const kind = kindOfExtension(extension);
+  if (kind && kinds.includes(kind)) return undefined;
+  if (kind === "image") return extension;
   const lower = extension.toLowerCase();
   // No file is opened for this.
   const hasMediaType = Bun.file(`name.${lower}`).type !== "application/octet-stream";

@@ -7,7 +7,7 @@ import { notAnImage, ProxyError, systemCodeOf } from "../errors.ts";
 import { MOST_PREAMBLE_BYTES } from "../spec/detect-svg.ts";
 import { HEAD_BYTES, typeVerdict } from "../spec/detect-type.ts";
 import { POSSIBLE_TRAITS, traitsOf } from "../spec/traits.ts";
-import { type LocalSource, type Original, SourceChanged, spellings } from "./source.ts";
+import { type LocalMediaFile, type LocalSource, type Original, SourceChanged, spellings } from "./source.ts";
 
 const MISSING = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"];
 const FILES_REMEMBERED = 10_000;
@@ -50,6 +50,16 @@ export class Folder implements LocalSource {
       }
     }
     return undefined;
+  }
+
+  async findMedia(name: string): Promise<LocalMediaFile | undefined> {
+    const path = `${this.root}/${name}`;
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) return undefined;
+    const type = (await import("../spec/detect-media.ts")).detectMedia(Buffer.alloc(0), name.split(".").at(-1));
+    if (!type) throw notAnImage();
+    const etag = digest(stampOf(stats));
+    return { id: name + etag, etag, type, size: stats.size, remote: false, place: { path } };
   }
 
   async isReadable(): Promise<boolean> {

@@ -1,4 +1,5 @@
 import { notFound, ProxyError, quote } from "../errors.ts";
+import type { FileKind } from "../spec/media-types.ts";
 import { foreignExtensionIn } from "./extensions.ts";
 import type { Source } from "./source.ts";
 
@@ -28,7 +29,10 @@ export class Mounts {
   private readonly mounts: Mount[];
 
   /** A host beats a longer prefix, and among equals the first given wins. */
-  constructor(mounts: Mount[]) {
+  constructor(
+    mounts: Mount[],
+    private readonly kinds: readonly FileKind[] = ["image"],
+  ) {
     this.mounts = mounts.toSorted((a, b) => Number(!a.host) - Number(!b.host) || b.prefix.length - a.prefix.length);
     this.dependOnHost = mounts.some(({ host }) => host);
   }
@@ -57,9 +61,10 @@ export class Mounts {
   locate(hostHeader: string, path: string, query?: string): Location {
     // A leading dot covers `..` too. Some origins take a backslash for a slash.
     if (path === "" || /(^|[/\\])\.|\0/.test(path)) throw notFound();
-    const extension = foreignExtensionIn(path);
+    const extension = foreignExtensionIn(path, this.kinds);
     if (extension) {
-      throw new ProxyError("not_an_image", `The extension ${quote(extension)} is not an image's`);
+      const wanted = this.kinds.join() === "image" ? "an image's" : "that of a type which this server allows";
+      throw new ProxyError("not_an_image", `The extension ${quote(extension)} is not ${wanted}`);
     }
     const host = hostHeader.toLowerCase().replace(/\.?(:\d*)?$/, "");
     const composed = path.normalize();

@@ -16,7 +16,10 @@ export interface Origin {
   open(name: string, request: OriginRequest, query?: string): Promise<Response>;
 }
 
-export type RemoteLimits = Pick<RemoteSource, "ttlMs" | "originCacheControl" | "maxBytes" | "maxRelayBytes">;
+export type RemoteLimits = Pick<
+  RemoteSource,
+  "ttlMs" | "originCacheControl" | "maxBytes" | "maxRelayBytes" | "maxMediaBytes"
+>;
 
 /** A base URL that the path is appended to. A user and password in it become an Authorization header. */
 export function httpOrigin(baseUrl: string, rules: OriginRules): Origin {

@@ -1,3 +1,4 @@
+import type { LocalPlace, MediaInput } from "../media/input.ts";
 import type { ImageType } from "../spec/formats.ts";
 import type { Traits } from "../spec/traits.ts";
 
@@ -26,6 +27,17 @@ export interface Original {
   body(): Promise<Blob>;
 }
 
+/** What any source says of one version of a file. */
+export type FileVersion = Pick<Original, "id" | "size" | "etag" | "modified" | "remote" | "stale" | "caching">;
+
+/** One version of a document, a video or a sound. It may be far too large for memory. */
+export interface MediaFile extends FileVersion, MediaInput {
+  /** Throws `SourceChanged` if a local file has been replaced since it was found. */
+  checkUnchanged?(): void;
+}
+
+export type LocalMediaFile = MediaFile & { place: LocalPlace };
+
 /** What an origin's Cache-Control says, where it is respected. */
 export interface OriginCaching {
   /** Neither the original nor anything made from it may be kept. */
@@ -46,6 +58,8 @@ export class SourceChanged extends Error {}
 export interface LocalSource {
   readonly remote: false;
   find(name: string): Promise<Original | undefined>;
+  /** Throws `notMedia()` for any other file, an image too. */
+  findMedia?(name: string): Promise<LocalMediaFile | undefined>;
 }
 
 /** What an origin said of the copy that we hold. `member` is its place in a list of origins. */
@@ -80,6 +94,8 @@ export interface RemoteSource {
   readonly maxBytes: number;
   /** The most that is passed on as an original. */
   readonly maxRelayBytes: number;
+  /** The largest document, video or sound that is taken from it. */
+  readonly maxMediaBytes: number;
   /** Throws a `ProxyError` for any other status. */
   open(name: string, request: OriginRequest): Promise<OriginReply>;
   /** The same origins, asked with this query. It has another id, so nothing is shared between two queries. */

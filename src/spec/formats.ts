@@ -1,11 +1,15 @@
+import { MEDIA_FILE_TYPES, type MediaType } from "./media-types.ts";
+
 export const OUTPUT_FORMATS = ["jpeg", "png", "webp", "avif", "jxl", "gif", "tiff", "ico"] as const;
 
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 export type ImageType = OutputFormat | "svg" | "bmp" | "heic" | "psd" | "raw";
-export type BodyType = ImageType | "json" | "text";
+export type BodyType = ImageType | MediaType | "json" | "text" | "hls" | "html" | "js";
 
 /** Of a type's extensions, the first is the one that we write. */
-const FILE_TYPES: Record<BodyType, { mediaType: string; extensions: [string, ...string[]] }> = {
+type FileType = { mediaType: string; extensions: [string, ...string[]] };
+
+const IMAGE_FILE_TYPES: Record<ImageType, FileType> = {
   jpeg: { mediaType: "image/jpeg", extensions: ["jpg", "jpeg", "jpe", "jfif", "jif", "pjpeg", "pjp", "mpo"] },
   png: { mediaType: "image/png", extensions: ["png", "apng"] },
   webp: { mediaType: "image/webp", extensions: ["webp"] },
@@ -22,10 +26,17 @@ const FILE_TYPES: Record<BodyType, { mediaType: string; extensions: [string, ...
     mediaType: "image/x-dcraw",
     extensions: ["raw", "dng", "cr2", "cr3", "nef", "nrw", "arw", "sr2", "pef", "srw", "raf", "orf", "rw2", "rwl"],
   },
+};
+const FILE_TYPES: Record<BodyType, FileType> = {
+  ...IMAGE_FILE_TYPES,
+  ...MEDIA_FILE_TYPES,
   json: { mediaType: "application/json", extensions: ["json"] },
   text: { mediaType: "text/plain; charset=utf-8", extensions: ["txt"] },
+  hls: { mediaType: "application/vnd.apple.mpegurl", extensions: ["m3u8"] },
+  html: { mediaType: "text/html; charset=utf-8", extensions: ["html"] },
+  js: { mediaType: "text/javascript; charset=utf-8", extensions: ["js"] },
 };
-export const IMAGE_TYPES = Object.keys(FILE_TYPES).filter((type) => type !== "json" && type !== "text") as ImageType[];
+export const IMAGE_TYPES = Object.keys(IMAGE_FILE_TYPES) as ImageType[];
 
 export function mediaTypeOf(type: BodyType): string {
   return FILE_TYPES[type].mediaType;

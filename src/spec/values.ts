@@ -1,4 +1,5 @@
 import colourNames from "color-name";
+import { MEDIA_FORMATS } from "./media-types.ts";
 import { OUTPUT_FORMATS, type OutputFormat, outputFormatNamed } from "./formats.ts";
 import { type Colour, POSITIONS } from "./shapes.ts";
 
@@ -112,6 +113,12 @@ export const formatName: Parser<OutputFormat> = {
   allowed: `one of ${OUTPUT_FORMATS.join(", ")}`,
   read: outputFormatNamed,
 };
+
+export const anyFormatName = either(
+  formatName,
+  oneOf(MEDIA_FORMATS),
+  `${formatName.allowed}, ${MEDIA_FORMATS.join(", ")}`,
+);
 
 export const positionName: Parser<PositionName> = {
   allowed: `one of ${Object.keys(POSITIONS).join(", ")}`,

@@ -3,7 +3,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom
 import { memoryBytesOf } from "./process-memory.ts";
 import { REQUEST_BUCKETS, RequestMetrics, SECONDS_BUCKETS } from "./requests.ts";
 
-export type TierName = "memory" | "pixels" | "disk" | "shared";
+export type TierName = "memory" | "pixels" | "disk" | "shared" | "media";
 
 /** A cache tier adds to these itself; they are read at scrape time. */
 export interface TierStats {

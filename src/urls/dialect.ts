@@ -1,4 +1,5 @@
 import type { ImageType, OutputFormat } from "../spec/formats.ts";
+import type { MediaAsk } from "../spec/media-ask.ts";
 import type { Spec } from "../spec/spec.ts";
 import type { UrlParts } from "./text.ts";
 
@@ -31,6 +32,7 @@ export interface ImageRequest {
   overlays?: NamedSource[];
   /** Need not be normalised. */
   spec: Spec;
+  media?: MediaAsk;
   /** A dialect's URL asks for the file as it is stored, tags and all. Any other gets a picture without them. */
   original?: boolean;
   /** Sources of these types are sent as they are stored, whatever the spec. */

@@ -4,6 +4,7 @@ import { fieldsOf, type OptionName, type Options } from "../spec/options/table.t
 import type { Spec } from "../spec/spec.ts";
 import type { Dialect, Hints, ImageRequest } from "./dialect.ts";
 import { hasIdleShape, hintedRatio, lengthsOf } from "./lengths.ts";
+import { mediaAskOf } from "./media-ask.ts";
 import { readOptions } from "./query.ts";
 import { isSigned } from "./signature.ts";
 import { imagePath, literalPairs, type UrlParts, withoutEntities } from "./text.ts";
@@ -17,7 +18,8 @@ export interface NativeRules {
   exif: boolean;
 }
 
-const BESIDE_A_PRESET: OptionName[] = ["preset", "download", "src", "sig", "exp"];
+/** The last three mean nothing to an image, so they are judged once the file's type is known. */
+const BESIDE_A_PRESET: OptionName[] = ["preset", "download", "src", "sig", "exp", "ss", "player", "hls"];
 const FIXED_WIDTHS = [160, 320, 480, 640, 800, 1080, 1280, 1600, 1920, 2560, 3840];
 
 /** Our own syntax: a path, and options in the query. */
@@ -31,6 +33,12 @@ export class NativeDialect implements Dialect {
     const signed = isSigned(path, pairs, rules.signingKeys);
     const { options: given, ignored } = readOptions(withoutEntities(pairs));
     const options = withPreset(given, rules.presets);
+    const media = mediaAskOf(
+      { path, pairs, key: signed ? rules.signingKeys[0] : undefined },
+      given,
+      options,
+      ignored[0],
+    );
     if (hasIdleShape(options)) ignored.push("ar, as both sides are given");
 
     const backdrop = rules.cards && path === "og";
@@ -63,6 +71,7 @@ export class NativeDialect implements Dialect {
     return {
       source: options.src !== undefined ? { url: options.src } : backdrop ? { backdrop } : { path },
       spec,
+      media,
       autoFormat: format === "auto",
       signed,
       expires: signed ? options.exp : undefined,

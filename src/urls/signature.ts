@@ -7,7 +7,7 @@ import { imagePath, type Pair, queryPairs, splitTarget, unescapeText, withoutEnt
 const SCHEME = "image-proxy-v1";
 
 /** Signs decoded, sorted values, so that neither the order nor the spelling of escapes matters. */
-function signatureOf(path: string, pairs: Pair[], key: string): string {
+export function signatureOf(path: string, pairs: Pair[], key: string): string {
   const query = pairs
     .filter(([name]) => name !== "sig")
     .map((pair) => pair.map(escapeStrictly).join("="))
@@ -55,5 +55,9 @@ export function signUrl(
   const safePath = unescapeText(path)
     .replace(/[^\w/.~+,=:@-]/gu, escapeStrictly)
     .replace(/^\/?/, "/");
-  return `${origin}${safePath}?${pairs.map((pair) => pair.map(escapeStrictly).join("=").replaceAll("%2C", ",")).join("&")}`;
+  return `${origin}${safePath}?${queryText(pairs)}`;
+}
+
+export function queryText(pairs: Pair[]): string {
+  return pairs.map((pair) => pair.map(escapeStrictly).join("=").replaceAll("%2C", ",")).join("&");
 }

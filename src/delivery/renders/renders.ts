@@ -5,7 +5,7 @@ import type { Generation } from "../../cache/purge-log.ts";
 import { free } from "../../image/buffers.ts";
 import type { Cost } from "../../image/cost/cost.ts";
 import { checkBytes } from "../../image/limits.ts";
-import type { RenderInput } from "../../image/source-image.ts";
+import type { DerivedPicture, RenderInput } from "../../image/source-image.ts";
 import type { Original } from "../../sources/source.ts";
 import { asksForChange, type Spec } from "../../spec/spec.ts";
 import type { Metrics } from "../../telemetry/metrics.ts";
@@ -18,7 +18,11 @@ import type { KnownFaces } from "./known-faces.ts";
 import { isHeavy } from "./render-order.ts";
 import type { RenderRun, RenderRunner } from "./render-runner.ts";
 
+export type Derive = (abandoned: AbortSignal) => Promise<DerivedPicture>;
+
 export interface RenderTask {
+  /** Gives the picture in place of `original`. It runs before the render has a slot. */
+  derive?: Derive;
   key: string;
   original: Original;
   /** The pictures that the spec's overlays show. */
@@ -81,15 +85,21 @@ export class Renders {
 
   /** A remote image is fetched before it takes a CPU slot; a local one is read after, so that waiting costs no memory. */
   private async load(task: RenderTask, abandoned: AbortSignal): Promise<RenderResult> {
-    const { original } = task;
-    if (!original.remote) return this.render(task, original.read, abandoned);
+    const { original, derive } = task;
+    if (derive) return this.render(task, await derive(abandoned), abandoned);
+    const { type, size, read, remote: shared } = original;
+    if (!shared) return this.render(task, { type, size, read, shared }, abandoned);
     const { budget, heavySources } = this;
     const beforeWaiting = (cost: Cost): void => {
       const mayLetGo = original.size > SMALL_BYTES && original.letGo;
       if (mayLetGo && isHeavy({ cost }) && !heavySources.tryHold(task, original)) throw new MustLetGo();
     };
     const withBytes = (): Promise<RenderResult> =>
-      budget.holding(original, (bytes) => this.render(task, async () => bytes, abandoned, beforeWaiting), abandoned);
+      budget.holding(
+        original,
+        (bytes) => this.render(task, { type, size, shared, read: async () => bytes }, abandoned, beforeWaiting),
+        abandoned,
+      );
     try {
       return await withBytes();
     } catch (error) {
@@ -104,7 +114,7 @@ export class Renders {
 
   private async render(
     { key, original, overlays, spec, generation }: RenderTask,
-    read: RenderInput["read"],
+    source: DerivedPicture,
     abandoned: AbortSignal,
     beforeWaiting?: RenderRun["beforeWaiting"],
   ): Promise<RenderResult> {
@@ -114,16 +124,13 @@ export class Renders {
     const pixelCache = spec.page || spec.embedded ? undefined : cache;
     const faces = await this.knownFaces.of(original, spec, generation);
     const inputOf = (): RenderInput => ({
-      type: original.type,
-      size: original.size,
-      read,
-      shared: original.remote,
+      ...source,
       faces: spec.embedded ? undefined : faces,
       overlays: overlays?.map(({ type, size, read, remote }) => ({ type, size, read, shared: remote })),
       decoded: pixelCache?.decoded(original.id),
       keep: pixelCache && ((decoded): void => pixelCache.keepDecoded(original.id, decoded, generation)),
     });
-    const rendered = await this.runner.run({ fileBytes: original.size, inputOf, spec, abandoned, beforeWaiting });
+    const rendered = await this.runner.run({ fileBytes: source.size, inputOf, spec, abandoned, beforeWaiting });
 
     const { path } = generation;
     if ("asItIs" in rendered) {

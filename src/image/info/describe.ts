@@ -38,7 +38,7 @@ export async function describe(source: SourceImage, spec: Spec, tools: RenderToo
 
 async function metadataAnswer(source: SourceImage, tools: RenderTools): Promise<object> {
   const { type, width, height, frames, pages, samples = await decodedSamples(source, tools) } = await source.header();
-  return { width, height, format: type, ...samples, frames, pages, size: source.input.size };
+  return { width, height, format: type, ...samples, frames, pages, size: source.input.size, ...source.input.metadata };
 }
 
 async function decodedSamples(source: SourceImage, tools: RenderTools): Promise<Header["samples"]> {

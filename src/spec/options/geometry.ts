@@ -98,7 +98,11 @@ export const GEOMETRY_OPTIONS = {
     toSpec: ([x, y]) => ({ focus: { x, y } }),
     control: { panel: "Size", kind: "point" },
   }),
-  page: lenient(whole(1, 1_000_000), { help: "The page of a TIFF", field: true, neutral: 1 }),
+  page: lenient(whole(1, 1_000_000), {
+    help: "The page of a TIFF or a [document](documents.md)",
+    field: true,
+    neutral: 1,
+  }),
   extract: strict(region, {
     aliases: ["e"],
     help: "Use only this region of the upright source. It must lie inside it",

@@ -3,7 +3,7 @@ import { lenient, strict } from "./option.ts";
 
 export const INFO_OPTIONS = {
   metadata: strict(flag, {
-    help: "The upright source's `width`, `height`, `format`, `channels`, `hasAlpha`, `frames` and `size` in bytes. A TIFF also has `pages`",
+    help: "The upright source's `width`, `height`, `format`, `channels`, `hasAlpha`, `frames` and `size` in bytes. Where they apply, also `pages`, `duration`, `codecs` and `tags`",
   }),
   colors: strict(flag, {
     help: "`dominant`, `average` and a `palette` of up to six, as `#rrggbb`. Transparent pixels do not count",

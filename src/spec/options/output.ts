@@ -1,18 +1,19 @@
-import { colour, colourText, either, flag, formatName, listOf, oneOf, whole } from "../values.ts";
+import { isMediaFormat } from "../media-types.ts";
+import { anyFormatName, colour, colourText, either, flag, listOf, oneOf, whole } from "../values.ts";
 import { lenient, strict } from "./option.ts";
 
 const keptTags = listOf(oneOf(["none", "copyright", "icc"]), "none, copyright, icc, or a list of them");
 
 export const OUTPUT_OPTIONS = {
-  format: lenient(either(formatName, oneOf(["auto"]), `${formatName.allowed}, auto`), {
+  format: lenient(either(anyFormatName, oneOf(["auto"]), `${anyFormatName.allowed}, auto`), {
     aliases: ["f"],
-    help: "`jpg` works too. An unknown format is 415. See [formats](formats.md)",
-    toSpec: (format) => (format === "auto" ? {} : { format }),
+    help: "`jpg` works too. An unknown format is 415. See [formats](formats.md), and [video and audio](video.md)",
+    toSpec: (format) => (format === "auto" || isMediaFormat(format) ? {} : { format }),
     control: { panel: "Output", label: "Format", kind: "select", unset: "As the source", choices: [["auto", "auto"]] },
   }),
   quality: strict(whole(1, 100), {
     aliases: ["q"],
-    help: "For JPEG, WebP, AVIF and JPEG XL",
+    help: "For JPEG, WebP, AVIF and JPEG XL, and for video and audio",
     field: true,
     control: { panel: "Output", label: "Quality", kind: "slider", min: 0, max: 100, step: 1, unset: "auto" },
   }),

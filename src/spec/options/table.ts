@@ -4,6 +4,7 @@ import type { Parser } from "../values.ts";
 import { EFFECT_OPTIONS } from "./effects.ts";
 import { GEOMETRY_OPTIONS } from "./geometry.ts";
 import { INFO_OPTIONS } from "./info.ts";
+import { MEDIA_OPTIONS } from "./media.ts";
 import type { Option } from "./option.ts";
 import { OUTLINE_OPTIONS } from "./outline.ts";
 import { OUTPUT_OPTIONS } from "./output.ts";
@@ -17,6 +18,7 @@ export const OPTION_GROUPS = {
   "Corners and borders": OUTLINE_OPTIONS,
   Output: OUTPUT_OPTIONS,
   "Watermarks and cards": OVERLAY_OPTIONS,
+  Video: MEDIA_OPTIONS,
   "JSON answers": INFO_OPTIONS,
   "Presets, downloads and access": REQUEST_OPTIONS,
 };

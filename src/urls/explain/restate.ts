@@ -18,6 +18,10 @@ type Unsaid = "source" | "spec" | "signed" | "looseOption" | "warnings" | "strip
 
 const REQUEST_MEANINGS: Meanings<Omit<ImageRequest, Unsaid>> = {
   overlays: (sources) => sources.map((source, at) => `Overlay ${at + 1} is ${nameOf(source)}`).join(". "),
+  media: ({ format, second, player, part }) => {
+    const options = { format, ss: second, player: player || undefined, hls: part };
+    return { options: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
+  },
   original: (isOn) => (isOn ? "Send the file as it is stored, with its tags" : {}),
   untouchedTypes: (types) => (types.length > 0 ? `Send a source as it is stored if it is ${types.join(" or ")}` : {}),
   cacheControl: (value) => `Send Cache-Control: ${value}`,
