@@ -10,7 +10,7 @@ RUN npm run build -- --outfile /out/image-proxy \
     && mkdir -p /out/app/data /out/app/cache /out/links \
     && ln -s image-proxy /out/links/imgproxy
 
-FROM ${RUNTIME_IMAGE} AS runtime
+FROM ${RUNTIME_IMAGE} AS base
 LABEL org.opencontainers.image.title="image-proxy" \
       org.opencontainers.image.description="A fast, self-hosted HTTP image proxy"
 COPY --from=build /out/LICENSE /out/THIRD-PARTY-LICENSES.txt /usr/share/doc/image-proxy/
@@ -25,3 +25,17 @@ USER 1000:1000
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=10s CMD ["/usr/local/bin/image-proxy", "health"]
 ENTRYPOINT ["/usr/local/bin/image-proxy"]
+
+# `--target media` adds the programs for video, audio and office files. It needs a RUNTIME_IMAGE that has apt.
+FROM base AS media
+USER root
+# Office files name Microsoft's fonts. Liberation, Carlito and Caladea have the same widths, so lines break alike.
+RUN apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
+       ffmpeg libreoffice-writer-nogui libreoffice-calc-nogui libreoffice-impress-nogui \
+       fonts-liberation fonts-crosextra-carlito fonts-crosextra-caladea fonts-dejavu-core fonts-droid-fallback \
+    && rm -rf /var/lib/apt/lists/*
+USER 1000:1000
+
+# The last stage is the default.
+FROM base AS runtime

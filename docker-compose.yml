@@ -1,7 +1,10 @@
 # `docker compose up --build` serves ./data/images on port 8000. Settings go in .env; see .env.template.
 services:
   image-proxy:
-    build: .
+    build:
+      context: .
+      # `media` has ffmpeg and LibreOffice too.
+      target: ${IMAGE_TARGET:-runtime}
     volumes:
       - ${IMAGES_DIR:-./data/images}:/app/data:ro
       - cache:/app/cache

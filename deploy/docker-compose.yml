@@ -14,7 +14,9 @@ services:
     restart: unless-stopped
 
   image-proxy:
-    build: ..
+    build:
+      context: ..
+      target: ${IMAGE_TARGET:-runtime}
     depends_on:
       - redis
     volumes:

@@ -63,7 +63,10 @@ function signUrl(url, key, { stripPath = "", expires } = {}) {
     pairs.push(["exp", String(expires)]);
   pairs.push(["sig", signatureOf(imagePath(path, stripPath), pairs, key)]);
   const safePath = unescapeText(path).replace(/[^\w/.~+,=:@-]/gu, escapeStrictly).replace(/^\/?/, "/");
-  return `${origin}${safePath}?${pairs.map((pair) => pair.map(escapeStrictly).join("=").replaceAll("%2C", ",")).join("&")}`;
+  return `${origin}${safePath}?${queryText(pairs)}`;
+}
+function queryText(pairs) {
+  return pairs.map((pair) => pair.map(escapeStrictly).join("=").replaceAll("%2C", ",")).join("&");
 }
 
 // src/spec/shapes.ts

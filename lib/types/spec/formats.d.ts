@@ -1,7 +1,8 @@
+import { type MediaType } from "./media-types.js";
 export declare const OUTPUT_FORMATS: readonly ["jpeg", "png", "webp", "avif", "jxl", "gif", "tiff", "ico"];
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 export type ImageType = OutputFormat | "svg" | "bmp" | "heic" | "psd" | "raw";
-export type BodyType = ImageType | "json" | "text";
+export type BodyType = ImageType | MediaType | "json" | "text" | "hls" | "html" | "js";
 export declare const IMAGE_TYPES: ImageType[];
 export declare function mediaTypeOf(type: BodyType): string;
 export declare function extensionOf(type: BodyType): string;

@@ -25,6 +25,7 @@ export declare function tuple<T extends unknown[]>(parsers: {
 export declare const flag: Parser<boolean>;
 export declare const anyText: Parser<string>;
 export declare const formatName: Parser<OutputFormat>;
+export declare const anyFormatName: Parser<"aac" | "avif" | "flac" | "gif" | "hls" | "ico" | "jpeg" | "jxl" | "m4a" | "mp3" | "mp4" | "ogg" | "opus" | "png" | "tiff" | "wav" | "webm" | "webp">;
 export declare const positionName: Parser<PositionName>;
 export declare const colour: Parser<Colour>;
 /** The client takes a colour as its text. */

@@ -42,7 +42,7 @@ export declare const OPTION_GROUPS: {
         border: Option<number | [number, string], false>;
     };
     Output: {
-        format: Option<"auto" | "avif" | "gif" | "ico" | "jpeg" | "jxl" | "png" | "tiff" | "webp", false>;
+        format: Option<"aac" | "auto" | "avif" | "flac" | "gif" | "hls" | "ico" | "jpeg" | "jxl" | "m4a" | "mp3" | "mp4" | "ogg" | "opus" | "png" | "tiff" | "wav" | "webm" | "webp", false>;
         quality: Option<number, true>;
         lossless: Option<boolean, true>;
         progressive: Option<boolean, true>;
@@ -57,6 +57,11 @@ export declare const OPTION_GROUPS: {
         type: Option<"og", false>;
         title: Option<string, false>;
         description: Option<string, false>;
+    };
+    Video: {
+        ss: Option<number, false>;
+        player: Option<boolean, false>;
+        hls: Option<string, false>;
     };
     "JSON answers": {
         metadata: Option<boolean, false>;
