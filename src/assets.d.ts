@@ -27,3 +27,13 @@ declare module "*/lib/face-model.bin" {
   const path: string;
   export default path;
 }
+
+declare module "@hyzyla/pdfium/pdfium.wasm" {
+  const path: string;
+  export default path;
+}
+
+declare module "hls.js/dist/hls.light.min.js" {
+  const text: string;
+  export default text;
+}

@@ -53,7 +53,11 @@ export class WorkerPool<Task, Reply extends object> {
 
   constructor(private readonly options: PoolOptions) {}
 
-  async run(task: Task, signal: AbortSignal, keepsWorker = true): Promise<Reply> {
+  async run(
+    task: Task,
+    signal: AbortSignal,
+    keepsWorker: boolean | ((reply: Reply) => boolean) = true,
+  ): Promise<Reply> {
     signal.throwIfAborted();
     const thread = this.idle.pop() ?? this.start();
     clearTimeout(thread.retirement);
@@ -68,7 +72,8 @@ export class WorkerPool<Task, Reply extends object> {
       thread.port.postMessage(task);
       const reply = await promise;
       if ("error" in reply) throw new Error(reply.error);
-      if (!keepsWorker) return await this.ended(thread).then(() => reply);
+      const keeps = typeof keepsWorker === "function" ? keepsWorker(reply) : keepsWorker;
+      if (!keeps) return await this.ended(thread).then(() => reply);
       thread.retirement = setTimeout(() => this.retire(thread), IDLE_MS).unref();
       this.idle.push(thread);
       return reply;
