@@ -1,5 +1,8 @@
+import { realpathSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { ConfigError } from "../../errors.ts";
 import type { FileKind } from "../../spec/media-types.ts";
-import type { WorkshopRules } from "./workshop.ts";
+import type { WorkshopRules } from "./work.ts";
 
 export interface ProgramSettings {
   ALLOWED_TYPES: FileKind[];
@@ -7,7 +10,46 @@ export interface ProgramSettings {
   SOFFICE_PATH?: string;
 }
 
+const PREFIX = "IMAGE_PROXY_";
+const OFFICE_PACKAGES = "libreoffice-writer-nogui libreoffice-calc-nogui libreoffice-impress-nogui";
+
 /** Those that the allowed types need. A missing one is a `ConfigError` that names its package. */
-export function findPrograms(_settings: ProgramSettings): WorkshopRules["programs"] {
-  return { ffmpeg: "/usr/bin/ffmpeg", ffprobe: "/usr/bin/ffprobe", soffice: "/usr/bin/soffice" };
+export function findPrograms(settings: ProgramSettings): WorkshopRules["programs"] {
+  const { ALLOWED_TYPES: kinds, FFMPEG_PATH, SOFFICE_PATH } = settings;
+  const programs: WorkshopRules["programs"] = {};
+  const played = kinds.find((kind) => kind === "video" || kind === "audio");
+  if (played) {
+    const missing = (lack: string): never => refuse(played, lack, "ffmpeg", "FFMPEG_PATH");
+    const ffmpeg = find(FFMPEG_PATH ?? "ffmpeg") ?? missing(lackOf("ffmpeg", FFMPEG_PATH));
+    const ffprobe = beside(ffmpeg, "ffprobe") ?? find("ffprobe");
+    programs.ffmpeg = ffmpeg;
+    programs.ffprobe = ffprobe ?? missing("ffprobe is neither beside ffmpeg nor on PATH");
+  }
+  if (kinds.includes("office")) {
+    const soffice =
+      find(SOFFICE_PATH ?? "soffice") ??
+      refuse("office", lackOf("soffice", SOFFICE_PATH), OFFICE_PACKAGES, "SOFFICE_PATH");
+    // LibreOffice's script would only start a dozen other processes on the way to this one.
+    programs.soffice = beside(soffice, "soffice.bin") ?? soffice;
+  }
+  return programs;
+}
+
+/** An executable file, by a bare name or a path. */
+function find(name: string): string | undefined {
+  const found = Bun.which(name.includes("/") ? resolve(name) : name);
+  return found ? resolve(found) : undefined;
+}
+
+function beside(program: string, name: string): string | undefined {
+  return find(join(dirname(program), name)) ?? find(join(dirname(realpathSync(program)), name));
+}
+
+function lackOf(name: string, given: string | undefined): string {
+  return given ? `${given} is not a program that can be run` : `${name} is not on PATH`;
+}
+
+function refuse(kind: FileKind, lack: string, packages: string, setting: keyof ProgramSettings): never {
+  const cure = `Install it (on Debian: apt-get install ${packages}), or give its path in ${PREFIX}${setting}`;
+  throw new ConfigError(`${PREFIX}ALLOWED_TYPES has ${kind}, but ${lack}. ${cure}`);
 }

@@ -1,101 +1,135 @@
-import type { MediaFolder } from "../folder.ts";
+import { once } from "node:events";
+import { mkdir } from "node:fs/promises";
+import type { Histogram } from "prom-client";
+import { busy, ProxyError, serverFailed } from "../../errors.ts";
 import type { Log } from "../../telemetry/log.ts";
 import type { Metrics } from "../../telemetry/metrics.ts";
+import { type MediaFolder, remove } from "../folder.ts";
+import { runChild } from "./child.ts";
+import { checkRoom, diskFull, isDiskError, tellsOfFullDisk } from "./disk.ts";
+import { NOT_STARTED } from "./launcher/plan.ts";
+import { WorkQueue } from "./queue.ts";
+import { Sandbox } from "./sandbox.ts";
+import type { Command, Ended, Order, Turn, WorkshopRules } from "./work.ts";
 
-export type ProgramName = "ffmpeg" | "ffprobe" | "soffice";
+export type { Command, Ended, Order, ProgramName, Purpose, Turn, WorkshopRules } from "./work.ts";
 
-/** What some work is for. It labels the metrics, and decides the work's deadline and its place in the queue. */
-export type Purpose = "probe" | "still" | "segment" | "document" | "conversion";
+const QUICK_GRACE_MS = 2000;
+/** An order's bytes are only an estimate. */
+const MOST_TIMES_ESTIMATE = 3;
+/** The status of a script whose command is missing, and of a program whose library is. */
+const NOT_FOUND = 127;
+const SECONDS = [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 180, 600];
 
-export interface Order {
-  purpose: Purpose;
-  /** The memory that its programs are expected to take. */
-  bytes: number;
-  /** Aborts once nobody waits. */
-  abandoned: AbortSignal;
-  /** While this gives true, no visitor waits for the work yet, and it gives way to work that one does wait for. */
-  isAhead?(): boolean;
-}
-
-export interface Command {
-  program: ProgramName;
-  args: string[];
-  /** The one file outside the turn's folder that it may read. */
-  reads?: string;
-  /** The one loopback port that it may connect to. */
-  port?: number;
-  /** Beside a bare environment, which has none of the server's variables. */
-  env?: Record<string, string>;
-}
-
-export interface Ended {
-  /** Not 0 if it failed or crashed. */
-  status: number;
-  /** Small outputs only: a longer one goes to a file. */
-  stdout: Buffer;
-  /** Its start and its end. It may hold paths and a file's own text, so it is not for the public. */
-  stderr: string;
-}
-
-/** One piece of work's slot and memory. */
-export interface Turn {
-  /** Empty at first, and removed at the end. Programs start in it, and can write nowhere else. */
-  folder: string;
-  /** Aborts at the deadline, at shutdown and once nobody waits. Its reason is the request's answer. */
-  signal: AbortSignal;
-  /** Runs a program to its end. If `signal` aborts, it kills the program and its children, and throws the reason. */
-  run(command: Command): Promise<Ended>;
-}
-
-export interface WorkshopRules {
-  /** Absolute paths, of the programs that the allowed types need. */
-  programs: Partial<Record<ProgramName, string>>;
-  concurrency: number;
-  queueSize: number;
-  memoryBytes: number;
-  /** For a probe or a still. */
-  quickMs: number;
-  longMs: number;
-  sandbox: "auto" | "require" | "off";
+interface Running {
+  order: Order;
+  cut: AbortController;
+  ended: Promise<unknown>;
 }
 
 /** Runs child processes, with a queue and a share of memory of their own. */
 export class Workshop {
+  private readonly queue: WorkQueue;
+  private readonly sandbox: Sandbox;
+  private readonly durations: Histogram;
+  private readonly running = new Set<Running>();
+  private isStopping = false;
+
   constructor(
     private readonly rules: WorkshopRules,
     private readonly folder: MediaFolder,
-    private readonly metrics: Metrics,
+    metrics: Metrics,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.queue = new WorkQueue(rules);
+    this.sandbox = new Sandbox(rules.sandbox);
+    metrics.gauge("image_media_queue_depth", "Work that waits for ffmpeg or LibreOffice", () => this.queue.waiting);
+    metrics.gauge("image_media_running", "Work that has one of the MEDIA_CONCURRENCY slots", () => this.queue.running);
+    metrics.gauge("image_media_memory_bytes", "The part of MEDIA_MEMORY that is claimed", () => this.queue.bytes);
+    const help = "Time that work held a media slot";
+    this.durations = metrics.histogram("image_media_duration_seconds", help, ["purpose", "outcome"], SECONDS);
+  }
 
   /** Throws a `ConfigError` if the sandbox is required and cannot be had. */
-  async start(): Promise<void> {}
+  async start(): Promise<void> {
+    if (Object.keys(this.rules.programs).length > 0) await this.sandbox.check(this.log);
+  }
 
   /** Waits for a slot and the memory. `work` must not wait for another turn. */
   async take<T>(order: Order, work: (turn: Turn) => Promise<T>): Promise<T> {
-    const { mkdir, rm } = await import("node:fs/promises");
-    const folder = this.folder.newPath();
-    await mkdir(folder);
-    const signal = order.abandoned;
-    const run = async ({ program, args, env = {} }: Command): Promise<Ended> => {
-      const child = Bun.spawn([this.rules.programs[program] ?? "", ...args], {
-        cwd: folder,
-        env,
-        signal,
-        killSignal: 9,
-        stderr: "pipe",
-      });
-      const [stdout, stderr, status] = await Promise.all([
-        new Response(child.stdout).bytes(),
-        new Response(child.stderr).text(),
-        child.exited,
-      ]);
-      signal.throwIfAborted();
-      return { status, stdout: Buffer.from(stdout), stderr };
-    };
-    return work({ folder, signal, run }).finally(() => rm(folder, { recursive: true, force: true }));
+    if (this.isStopping) throw stopping();
+    const release = await this.queue.take(order);
+    const cut = new AbortController();
+    const running = { order, cut, ended: this.giveTurn(order, cut, work) };
+    this.running.add(running);
+    return running.ended.finally(() => {
+      this.running.delete(running);
+      release();
+    });
   }
 
   /** At shutdown: ends the work that waits or runs with a 503, and takes no more. Resolves once every child is gone. */
-  async stop(): Promise<void> {}
+  async stop(): Promise<void> {
+    this.isStopping = true;
+    this.queue.dismissAll(stopping());
+    const allEnded = Promise.allSettled([...this.running].map(({ ended }) => ended));
+    for (const { order, cut } of this.running) if (!isQuick(order)) cut.abort(stopping());
+    await Promise.race([allEnded, once(AbortSignal.timeout(QUICK_GRACE_MS), "abort")]);
+    for (const { cut } of this.running) cut.abort(stopping());
+    await allEnded;
+  }
+
+  private async giveTurn<T>(order: Order, cut: AbortController, work: (turn: Turn) => Promise<T>): Promise<T> {
+    if (this.isStopping) throw stopping();
+    const ms = isQuick(order) ? this.rules.quickMs : this.rules.longMs;
+    const deadline = setTimeout(() => cut.abort(tookTooLong(ms)), ms);
+    const signal = AbortSignal.any([order.abandoned, cut.signal]);
+    const folder = this.folder.newPath();
+    const record = this.durations.startTimer({ purpose: order.purpose });
+    try {
+      await mkdir(folder, { recursive: true, mode: 0o700 });
+      const result = await work({ folder, signal, run: (command) => this.run(command, order, folder, signal) });
+      record({ outcome: "ok" });
+      return result;
+    } catch (error) {
+      const failure = signal.aborted ? signal.reason : isDiskError(error) ? diskFull() : error;
+      record({ outcome: failure instanceof ProxyError ? failure.code : "internal" });
+      throw failure;
+    } finally {
+      clearTimeout(deadline);
+      await remove(folder);
+    }
+  }
+
+  private async run(command: Command, { bytes }: Order, folder: string, signal: AbortSignal): Promise<Ended> {
+    const { programs, memoryBytes, concurrency } = this.rules;
+    const { program } = command;
+    const path = programs[program];
+    if (!path) throw new Error(`No allowed type needs ${program}`);
+    const mostBytes = Math.min(Math.max(MOST_TIMES_ESTIMATE * bytes, memoryBytes / concurrency), memoryBytes);
+    const ended = await runChild(this.sandbox.startOf(path, command, folder), mostBytes, signal);
+    const { status, stderr } = ended;
+    if (status === NOT_STARTED || status === NOT_FOUND) {
+      this.log.write("error", "a program could not be started", { program, status, stderr });
+      throw serverFailed();
+    }
+    // ffmpeg can end with 0 though the last of its output was not written.
+    if (tellsOfFullDisk(stderr)) throw diskFull();
+    if (status === 0) return ended;
+    this.log.write(status > 128 ? "warn" : "debug", "a program failed", { program, status, stderr });
+    await checkRoom(folder);
+    return ended;
+  }
+}
+
+function isQuick({ purpose }: Order): boolean {
+  return purpose === "probe" || purpose === "still";
+}
+
+function stopping(): ProxyError {
+  return busy("it is shutting down");
+}
+
+function tookTooLong(ms: number): ProxyError {
+  return new ProxyError("render_timeout", `The work on the file took longer than ${ms / 1000} s`);
 }
