@@ -1,9 +1,10 @@
+import type { ImageType } from "../spec/formats.ts";
 import { free } from "./buffers.ts";
 import { costAt } from "./cost/cost.ts";
 import type { Deadline } from "./deadline.ts";
 import type { Header } from "./header.ts";
 import { open, type Pixels, resizeTo, toPixels } from "./pixels.ts";
-import { type DecodeRequest, plainHeader, type Reader } from "./read/reader.ts";
+import { type DecodeRequest, type OpenImage, plainHeader, type Reader } from "./read/reader.ts";
 import { isGrey, suitsPalette } from "./write/content.ts";
 import type { Picture } from "./write/writer.ts";
 
@@ -12,17 +13,29 @@ const MS_PER_MEGAPIXEL = 15;
 /** Reads what one step of a chain has drawn, for the next. `spentMs` is what the steps so far were expected to take. */
 export function drawnReader(picture: Picture, spentMs: number): Reader {
   const { frames } = picture;
-  const { channels, data } = frames[0];
   return {
-    costOfOpening: () => ({ bytes: frames.length * data.length, ms: spentMs }),
-    open: async (_file, { deadline }) => ({
-      header: headerOf(picture),
-      cost: (request) => ({
-        bytes: costAt({ bytesPerPixel: 2 * channels, msPerMegapixel: 0 }, request.size, request.frames).bytes,
-        ms: costAt({ bytesPerPixel: 0, msPerMegapixel: MS_PER_MEGAPIXEL }, request.region, request.frames).ms,
-      }),
-      decode: (request) => stripOf(frames, request, deadline),
+    costOfOpening: () => ({ bytes: frames.length * frames[0].data.length, ms: spentMs }),
+    open: async (_file, { deadline }) => opened(frames, headerOf(picture), deadline),
+  };
+}
+
+/** Reads a file that is nothing but the pixels of one sRGB frame, and treats it as a picture of this type. */
+export function pixelsReader(type: ImageType, shape: Omit<Pixels, "data">): Reader {
+  const { channels } = shape;
+  const samples = { channels, hasAlpha: channels === 4 };
+  const header = { ...plainHeader(type, shape), samples, drawn: true, strippable: false };
+  return { open: async (data, { deadline }) => opened([{ ...shape, data }], header, deadline) };
+}
+
+function opened(frames: Picture["frames"], header: Header, deadline: Deadline): OpenImage {
+  const { channels } = frames[0];
+  return {
+    header,
+    cost: (request) => ({
+      bytes: costAt({ bytesPerPixel: 2 * channels, msPerMegapixel: 0 }, request.size, request.frames).bytes,
+      ms: costAt({ bytesPerPixel: 0, msPerMegapixel: MS_PER_MEGAPIXEL }, request.region, request.frames).ms,
     }),
+    decode: (request) => stripOf(frames, request, deadline),
   };
 }
 

@@ -5,6 +5,8 @@ import type { VideoTrack } from "./facts.ts";
 
 /** Sound is padded to whole packets, so a clip that was cut at the limit is a little longer. */
 export const GRACE_SECONDS = 0.25;
+/** x264 refuses more. */
+const LONGEST_SIDE = 16_384;
 
 export function checkFrame(track: VideoTrack, { maxFramePixels }: MediaLimits): void {
   for (const size of [track.stored, track]) checkPixels("A frame", size, maxFramePixels, "MAX_VIDEO_PIXELS");
@@ -15,9 +17,10 @@ export function checkCover(size: Size, { maxFramePixels }: MediaLimits): void {
 }
 
 /** Of one frame of a video that we make. */
-export function checkResult(size: Size, { maxOutputPixels, maxFramePixels }: MediaLimits): void {
-  checkPixels("The result", size, maxOutputPixels, "MAX_OUTPUT_PIXELS");
-  checkPixels("The result", size, maxFramePixels, "MAX_VIDEO_PIXELS");
+export function checkResult(size: Size, { maxOutputPixels }: MediaLimits): void {
+  checkPixels("The result", size, maxOutputPixels, "MAX_VIDEO_PIXELS, MAX_OUTPUT_PIXELS");
+  if (Math.max(size.width, size.height) > LONGEST_SIDE)
+    throw new ProxyError("too_large", `A side of a video may have ${LONGEST_SIDE} pixels at most`);
 }
 
 /** For a stream, or a sound that is converted. */

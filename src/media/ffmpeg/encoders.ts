@@ -2,7 +2,7 @@ import type { VideoFormat } from "../../spec/media-types.ts";
 import { onScale, type QualityScale } from "../../spec/quality.ts";
 import { THREADS } from "./memory.ts";
 
-const DEFAULT_QUALITY = 75;
+export const DEFAULT_QUALITY = 75;
 /** A CRF of 0 would make H.264 lossless, in a profile that browsers cannot play. */
 const H264_CRF: QualityScale = [
   [1, 45],

@@ -4,7 +4,7 @@ import type { Size } from "../../spec/shapes.ts";
 export interface Facts {
   /** In seconds. None where the file does not say and it cannot be found. */
   duration?: number;
-  /** The duration is only worked out from a bit rate, so the file may be longer or shorter. */
+  /** The duration is a guess, as from a bit rate, so the file may be longer or shorter. */
   estimated?: boolean;
   /** The file's first timestamp. `-ss` and every other time here count from it. */
   start: number;
@@ -32,6 +32,8 @@ export interface TimedTrack extends Track {
 export interface VideoTrack extends TimedTrack, Size {
   /** Frames a second, on average. */
   rate: number;
+  /** The rate on whose beat its frames fall, if there is one. */
+  baseRate?: number;
   hdr?: "pq" | "hlg";
   /** What the decoder makes, before any turn or stretch. */
   stored: Size;

@@ -1,5 +1,5 @@
 // Filter chains for `-vf`. ffmpeg itself turns the frames upright before them.
-import type { Size } from "../../spec/shapes.ts";
+import type { Region, Size } from "../../spec/shapes.ts";
 import type { VideoTrack } from "./facts.ts";
 import { THREADS } from "./memory.ts";
 
@@ -10,24 +10,36 @@ const PEAK_NITS = 1000;
 const KNEE = 0.5;
 /** Without these, swscale shifts colours by a few levels. */
 const SCALER_FLAGS = "flags=bicubic+accurate_rnd+full_chroma_int";
+const TO_BT709 = ":out_color_matrix=bt709:out_range=tv";
+const ALPHA_DECODERS: Record<string, string> = { vp8: "libvpx", vp9: "libvpx-vp9" };
 const TRANSFERS = { pq: "smpte2084", hlg: "arib-std-b67" };
 const MATRIX_TAGS = { bt601: "smpte170m", bt709: "bt709", bt2020: "bt2020nc", smpte240m: "smpte240m" };
 
 /** Marks frames as what `videoFilters` makes. Newer encoders take their tags from the frames. */
 export const TAG_AS_BT709 = "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=bt709:field_mode=prog";
 
+const AS_VIDEO = ["format=yuv420p", "setsar=1", TAG_AS_BT709];
+
 /** What goes before the `-i` of a file whose video is decoded. */
 export const DECODER_ARGS = ["-threads", String(THREADS)];
 
-/** To progressive 8-bit BT.709 yuv420p of this size, in square pixels. */
-export function videoFilters(track: VideoTrack, size: Size): string[] {
-  const out = ":out_color_matrix=bt709:out_range=tv";
-  return [...inOurColours(track, size, out), "format=yuv420p", "setsar=1", TAG_AS_BT709];
+/** Follows frames in RGB, and ends as `videoFilters` does. */
+export const RGB_TO_VIDEO = [`scale=${SCALER_FLAGS}${TO_BT709}`, ...AS_VIDEO];
+
+/** As `DECODER_ARGS`. Of the decoders for VP8 and VP9, only libvpx's read alpha. */
+export function decoderWithAlpha({ codec, alpha }: VideoTrack): string[] {
+  const decoder = alpha && ALPHA_DECODERS[codec];
+  return decoder ? [...DECODER_ARGS, "-c:v", decoder] : DECODER_ARGS;
 }
 
-/** To RGB, or RGBA if the track has alpha, that is shown as sRGB. */
-export function stillFilters(track: VideoTrack, size: Size): string[] {
-  return [...inOurColours(track, size, ""), `format=${track.alpha ? "rgba" : "rgb24"}`];
+/** To progressive 8-bit BT.709 yuv420p of this size, in square pixels. `part` is what to show, in shares of the frame. */
+export function videoFilters(track: VideoTrack, size: Size, part?: Region): string[] {
+  return [...inOurColours(track, size, part, TO_BT709), ...AS_VIDEO];
+}
+
+/** As `videoFilters`, but to RGB that is shown as sRGB, or RGBA if the track has alpha. */
+export function rgbFilters(track: VideoTrack, size: Size, part?: Region): string[] {
+  return [...inOurColours(track, size, part, ""), `format=${track.alpha ? "rgba" : "rgb24"}`];
 }
 
 /** yuv420p needs even sides. They are rounded down, so that nothing is enlarged. */
@@ -35,18 +47,22 @@ export function evenSize({ width, height }: Size): Size {
   return { width: Math.max(width - (width % 2), 2), height: Math.max(height - (height % 2), 2) };
 }
 
-function inOurColours(track: VideoTrack, { width, height }: Size, out: string): string[] {
+function inOurColours(track: VideoTrack, { width, height }: Size, part: Region | undefined, out: string): string[] {
   const { interlaced, matrix, hdr, gamut } = track;
-  const progressive = interlaced ? ["bwdif=mode=send_frame"] : [];
+  const shown = [...(interlaced ? ["bwdif=mode=send_frame"] : []), ...(part ? [cropTo(part)] : [])];
   const scale = `scale=${width}:${height}:${SCALER_FLAGS}:in_color_matrix=${matrix}`;
-  if (!hdr && !gamut) return [...progressive, scale + out];
+  if (!hdr && !gamut) return [...shown, scale + out];
   // Work in floats is slow, so it comes after the shrinking.
   const scaled = `${scale}:out_color_matrix=${matrix}:out_range=tv`;
-  return [...progressive, scaled, ...narrowed(track), `scale=${SCALER_FLAGS}${out}`];
+  return [...shown, scaled, ...narrowed(track), `scale=${SCALER_FLAGS}${out}`];
+}
+
+function cropTo({ left, top, width, height }: Region): string {
+  return `crop=ceil(iw*${width}):ceil(ih*${height}):iw*${left}:ih*${top}:exact=1`;
 }
 
 /** Brings wide colours and HDR's light into those of BT.709. */
-function narrowed({ matrix, hdr, gamut = "bt709", alpha }: VideoTrack): string[] {
+function narrowed({ matrix, hdr, gamut, alpha }: VideoTrack): string[] {
   const transfer = hdr ? TRANSFERS[hdr] : "bt709";
   const [yuv, rgb] = alpha ? ["yuva", "gbrap"] : ["yuv", "gbrp"];
   const toneMap = `tonemap=mobius:param=${KNEE}:peak=${(PEAK_NITS / WHITE_NITS).toFixed(2)}:desat=0`;
@@ -54,7 +70,7 @@ function narrowed({ matrix, hdr, gamut = "bt709", alpha }: VideoTrack): string[]
   return [
     `format=${yuv}444p16le`,
     // zscale fails on a frame that lacks any of these.
-    `setparams=range=tv:colorspace=${MATRIX_TAGS[matrix]}:color_primaries=${gamut}:color_trc=${transfer}`,
+    `setparams=range=tv:colorspace=${MATRIX_TAGS[matrix]}:color_primaries=${gamut ?? "bt709"}:color_trc=${transfer}`,
     ...(hdr ? inLinearLight : []),
     "zscale=t=bt709:p=bt709:r=full",
     `format=${rgb}`,

@@ -68,13 +68,14 @@ function videoOf(stream: Stream, fileStart: number): VideoTrack {
   const { pix_fmt: layout = "", color_transfer = "", color_space = "", color_primaries } = stream;
   const stored = sizeOf(stream);
   const hdr = TRANSFERS[color_transfer];
-  const rates = [stream.avg_frame_rate, stream.r_frame_rate].map(ratioOf);
+  const [rate, baseRate] = [stream.avg_frame_rate, stream.r_frame_rate].map(rateOf);
   const gamut = WIDE_GAMUTS.find((name) => name === color_primaries);
   const isHd = stored.width >= 1280 || stored.height > 576;
   return {
     ...timed(stream, fileStart),
     ...uprightSize(stream),
-    rate: Math.round(1000 * (rates.find((rate) => rate && rate <= MOST_RATE) ?? USUAL_RATE)) / 1000 || 0.001,
+    rate: rate ?? baseRate ?? USUAL_RATE,
+    baseRate,
     hdr,
     stored,
     matrix: MATRICES[color_space] ?? (hdr || gamut === "bt2020" ? "bt2020" : isHd ? "bt709" : "bt601"),
@@ -111,6 +112,11 @@ function uprightSize(stream: Stream): Size {
 
 function sizeOf({ width = 0, height = 0 }: Stream): Size {
   return { width, height };
+}
+
+function rateOf(text?: string): number | undefined {
+  const rate = ratioOf(text);
+  return rate && rate <= MOST_RATE ? rate : undefined;
 }
 
 function ratioOf(text = ""): number | undefined {
