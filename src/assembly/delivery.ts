@@ -1,5 +1,6 @@
 import type { Cache } from "../cache/cache.ts";
 import type { Config, Settings } from "../config/config.ts";
+import { servesMedia } from "../config/media.ts";
 import { Recoder } from "../delivery/codings/recoder.ts";
 import { Delivery } from "../delivery/delivery.ts";
 import { Garbage } from "../delivery/garbage.ts";
@@ -90,9 +91,10 @@ export function buildDelivery(
       ? new Refinements(renderer, cache, new IdleQueue(runner.queue), runner, budget, knownFaces, metrics, log)
       : undefined;
   const recoder = new Recoder(cache, maxSourceBytes);
+  const downloads = new Downloads(fetchTimeout, queueSize, turns, metrics, servesMedia(settings));
   return new Delivery(
     cache,
-    new RemoteOriginals(new Downloads(fetchTimeout, queueSize, turns, metrics), cache, settings.STALE_IF_ERROR, log),
+    new RemoteOriginals(downloads, cache, settings.STALE_IF_ERROR, log),
     new Relays(fetchTimeout, queueSize, transferBytesOf(settings), recoder, metrics, log),
     new Originals(cache, recoder),
     variants,

@@ -1,39 +1,34 @@
 import { digest } from "../../digest.ts";
 import { notAnImage } from "../../errors.ts";
+import { extensionOfName } from "../../sources/extensions.ts";
 import type { OriginReply, RemoteSource, Validators } from "../../sources/source.ts";
+import { detectMedia } from "../../spec/detect-media.ts";
 import { detectType } from "../../spec/detect-type.ts";
 import type { ImageType } from "../../spec/formats.ts";
 import { POSSIBLE_TRAITS, type Traits, traitsOf } from "../../spec/traits.ts";
 import type { Metrics } from "../../telemetry/metrics.ts";
 import { Intake } from "./intake.ts";
 import { OriginBody } from "./origin-body.ts";
-import { type CachingHeaders, readCachingHeaders } from "./origin-caching.ts";
+import { readCachingHeaders } from "./origin-caching.ts";
 import { etagFromOrigin, type FetchClock, timedFetch } from "./origin-exchange.ts";
 import { OriginSlots, originOf } from "./origin-slots.ts";
+import type { Checked, Fetched } from "./records.ts";
 import type { Turns } from "./turns.ts";
 
 /** What is known of a remote image. It is stored as JSON in cache entries of the kind `record`. */
-export interface RemoteRecord {
+export interface RemoteRecord extends Checked {
   /** A digest of the bytes. */
   version: string;
   type: ImageType;
   size: number;
   etag: string;
   validators: Validators;
-  /** When the origin last confirmed it, in milliseconds since 1970. */
-  checkedAt: number;
-  /** Older records have none. */
-  caching?: CachingHeaders;
   traits: Traits;
 }
 
-export interface Download {
-  record: RemoteRecord;
-  /** None when the origin said that the known version still holds. */
-  bytes?: Buffer;
-}
+export type Download = Fetched<RemoteRecord>;
 
-const DOWNLOADS_AT_ONCE = 256;
+export const DOWNLOADS_AT_ONCE = 256;
 export const DOWNLOADS_PER_ORIGIN = 128;
 
 /** Fetches whole images into memory, within the limits on time, size and number. */
@@ -45,6 +40,8 @@ export class Downloads {
     queueSize: number,
     private readonly turns: Turns,
     private readonly metrics: Metrics,
+    /** Documents, video and audio are fetched in another way, so a download that turns out to be one ends there. */
+    private readonly servesMedia: boolean,
   ) {
     this.slots = new OriginSlots("download", DOWNLOADS_AT_ONCE, DOWNLOADS_PER_ORIGIN, queueSize);
   }
@@ -59,13 +56,17 @@ export class Downloads {
   ): Promise<Download> {
     const origin = originOf(source, name);
     const intake = new Intake(this.turns, origin, this.timeoutMs);
+    const refuseMedia = (head: Buffer): void => {
+      if (detectMedia(head, extensionOfName(name))) throw notAnImage();
+    };
     const attempt = async (signal: AbortSignal, clock: FetchClock): Promise<Download | undefined> => {
       const askedAt = Date.now();
       const reply = await source.open(name, { signal, validators: known?.validators });
       const confirmed = reply.response.status === 304 ? known : undefined;
       const caching = readCachingHeaders(reply.response.headers, askedAt, confirmed?.caching);
       if (confirmed) return { record: { ...confirmed, checkedAt: Date.now(), caching } };
-      const bytes = await intake.read(new OriginBody(reply.response, limit), clock);
+      const body = new OriginBody(reply.response, limit, this.servesMedia ? refuseMedia : undefined);
+      const bytes = await intake.read(body, clock);
       return bytes && { record: { ...recordOf(reply, bytes), caching }, bytes };
     };
     try {

@@ -35,6 +35,12 @@ export class FetchClock {
     }
   }
 
+  /** Gives the whole time again, to a long transfer that has moved on. */
+  renew(): void {
+    this.stop();
+    this.timer = setTimeout(this.expire, this.timeoutMs);
+  }
+
   stop(): void {
     clearTimeout(this.timer);
   }
@@ -65,10 +71,11 @@ export async function timedFetch<T>(
   }
 }
 
-/** An image that is too large for us, or that has just changed, is no fault of its origin. */
+/** A file that is too large for us, has just changed or is wanted no more is no fault of its origin. */
 function resultOf(error: unknown): string {
   if (error instanceof SourceChanged) return "ok";
   if (!(error instanceof ProxyError)) return "error";
+  if (error.code === "client_left") return "ok";
   if (error.code === "origin_timeout") return "timeout";
   return error.code === "origin_failed" ? "error" : "refused";
 }

@@ -20,7 +20,9 @@ export interface Started {
   upcoming?: Promise<Uint8Array | undefined>;
 }
 
-function bytesToHold({ length, limit }: OriginBody): number {
+export type Arriving = Pick<OriginBody, "length" | "limit" | "received" | "next" | "cancel">;
+
+function bytesToHold({ length, limit }: Arriving): number {
   if (length !== undefined) return length <= HOLD_BYTES ? HOLD_BYTES : HEAD_BYTES;
   return limit <= HOLD_UNDECLARED_BYTES ? HOLD_UNDECLARED_BYTES : HOLD_BYTES;
 }
@@ -32,12 +34,11 @@ function settlesType(head: Buffer): boolean {
   return verdict !== "unsettled" && !isEarly;
 }
 
-export async function start(body: OriginBody): Promise<Started> {
+export async function start(body: Arriving, typeKnown = false): Promise<Started> {
   const holdBytes = bytesToHold(body);
   const pieces: Uint8Array[] = [];
   const { promise: late, resolve } = Promise.withResolvers<"late">();
   const timer = setTimeout(resolve, HOLD_MS, "late");
-  let typeKnown = false;
   let nextLook = 0;
   try {
     for (;;) {

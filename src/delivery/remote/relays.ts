@@ -55,6 +55,23 @@ export class Relays {
     }
   }
 
+  /** Passes on a body that `begin` opens, where its type and its version are known already. */
+  async pass(
+    { source, name }: Pick<RelayTask, "source" | "name">,
+    client: Client,
+    begin: (signal: AbortSignal) => Promise<Started>,
+  ): Promise<Blob | ReadableStream<Uint8Array>> {
+    const slot = await this.slots.take(originOf(source, name), client);
+    let stream: ReadableStream<Uint8Array> | undefined;
+    try {
+      const started = await timedFetch(this.timeoutMs, this.metrics, begin);
+      stream = started.upcoming && this.stream(started, client, slot);
+      return stream ?? blobOf(started.head);
+    } finally {
+      if (!stream) slot.release();
+    }
+  }
+
   /** A body that came whole is known by its bytes, so it is compressed only once. */
   private async recodedIfWhole(answer: Answer, { generation }: RelayTask, client: Client): Promise<Answer> {
     const { body, coding, caching } = answer;
