@@ -1,6 +1,6 @@
 import { PDFiumModule } from "@hyzyla/pdfium";
 import wasmPath from "@hyzyla/pdfium/pdfium.wasm" with { type: "file" };
-import { type Callback, pointerTo } from "./callbacks.ts";
+import { type Callback, pointerTo, withRoomForCallbacks } from "./callbacks.ts";
 
 /** The C functions that we call, as pdfium's public headers describe them. Every argument is a number or an address. */
 type FunctionName =
@@ -43,7 +43,7 @@ export class Pdfium {
   }
 
   static async load(): Promise<Pdfium> {
-    const module = new WebAssembly.Module(await Bun.file(wasmPath).arrayBuffer());
+    const module = new WebAssembly.Module(withRoomForCallbacks(await Bun.file(wasmPath).bytes()));
     const heap = { maxBytes: Infinity, ranOut: false };
     let exports: unknown;
     const instantiateWasm = (

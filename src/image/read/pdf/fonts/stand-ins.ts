@@ -24,7 +24,7 @@ export class StandIns {
   private readonly handedOut: string[] = [];
 
   constructor(private readonly pdfium: Pdfium) {
-    const mapFont = pdfium.pointerTo(6, (_self, weight, _italic, _charset, _pitch, name) => this.find(name, weight));
+    const mapFont = pdfium.pointerTo(7, (_self, weight, _italic, _charset, _pitch, name) => this.find(name, weight));
     const getData = pdfium.pointerTo(5, (_self, font, table, to, room) => (table ? 0 : this.copy(font, to, room)));
     // pdfium keeps the fonts that it has loaded by this name.
     const getName = pdfium.pointerTo(4, (_self, font, to, room) => pdfium.bytes(to, room).write(`stand-in ${font}\0`));
