@@ -21,6 +21,8 @@ services:
       - redis
     volumes:
       - ${IMAGES_DIR:-../data/images}:/app/data:ro
+      # Each replica gets one of its own, for conversions.
+      - /app/cache
     environment:
       IMAGE_PROXY_BIND_ADDRESS: 0.0.0.0:8000
       # Traefik is never told of this port, so /metrics and /_admin cannot be reached from outside.

@@ -62,11 +62,13 @@ export async function buildMedia(
 
   const fetching = { fetchTimeoutMs: settings.FETCH_TIMEOUT, staleIfErrorMs: settings.STALE_IF_ERROR, queueSize };
   const files = new MediaFiles(kinds, new RemoteFiles(fetching, cache, images.relays, outputs, metrics, log), cache);
+  const stills = new Stills(images, bench, settings.ENABLE_EXIF);
+  const posters = settings.imageFormats.includes("jpeg") ? stills : undefined;
   const answers = new MediaAnswers(
     bench,
     new Documents(images, bench, settings.MAX_SOURCE_SIZE),
-    new Stills(images, bench, settings.ENABLE_EXIF),
-    new Streams(bench, (location, { job, client }) => files.find(location, job, client)),
+    stills,
+    new Streams(bench, (location, { job, client }) => files.find(location, job, client), posters),
   );
   return {
     delivery: new MediaDelivery(kinds, images, files, answers, new Animations(images, bench)),

@@ -3,7 +3,6 @@ import type { Config } from "../config/config.ts";
 import type { Variants } from "../delivery/renders/variants.ts";
 import { Stripper } from "../delivery/stripping/stripper.ts";
 import { ProxyError } from "../errors.ts";
-import { boundsOf } from "../http/conditional.ts";
 import { type RouteParts, Routes } from "../http/routes.ts";
 import { cardBackdrop } from "../image/overlays.ts";
 import type { RenderSettings } from "../image/settings.ts";
@@ -26,7 +25,7 @@ export async function buildRoutes(
   log: Log,
 ): Promise<Routes> {
   const { settings, card } = config;
-  const stripper = new Stripper({ maxSourceBytes: settings.MAX_SOURCE_SIZE, boundsOf });
+  const stripper = new Stripper(settings.MAX_SOURCE_SIZE);
   const dialect = buildDialect(config);
   return new Routes({
     dialect,

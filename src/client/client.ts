@@ -1,3 +1,4 @@
+import type { MediaFormat } from "../spec/media-types.ts";
 import { splitTarget, unescapeText } from "../urls/text.ts";
 import { atWidth, type Candidates, candidatesOf, hasSize, knownSides } from "./candidates.ts";
 import type { ImgAttributes, Picture } from "./markup.ts";
@@ -14,7 +15,7 @@ export type SrcsetOptions = ImageOptions & Candidates;
 export type ImgOptions = SrcsetOptions & Pick<ImgAttributes, "alt" | "sizes" | "loading">;
 export type PictureOptions = ImgOptions & {
   /** One `<source>` for each, best first. AVIF and WebP unless given. */
-  formats?: readonly Exclude<ImageOptions["format"], "auto" | undefined>[];
+  formats?: readonly Exclude<ImageOptions["format"], "auto" | MediaFormat | undefined>[];
 };
 
 /** `source` is a file's path as it is named, with no escapes, or the http(s) URL of a remote image. */

@@ -1,5 +1,4 @@
 import type { Version } from "../delivery/job.ts";
-import { ProxyError } from "../errors.ts";
 import { parseHttpDate } from "../http-date.ts";
 
 export function hasPreconditions(headers: Headers): boolean {
@@ -39,18 +38,6 @@ export function rangeFor(headers: Headers, { etag, modified }: Version): string 
     ? condition === etag && !condition.startsWith("W/")
     : modified !== undefined && Date.parse(condition) === wholeSeconds(modified);
   return matches ? range : undefined;
-}
-
-/** The first and last byte of a range from `rangeFor`. */
-export function boundsOf(range: string, size: number): [first: number, last: number] {
-  const [first = "", last = ""] = range.slice("bytes=".length).split("-");
-  const start = first ? Number(first) : Math.max(size - Number(last), 0);
-  if (start >= size) {
-    throw new ProxyError("range_not_satisfiable", "The range is outside the image", {
-      "Content-Range": `bytes */${size}`,
-    });
-  }
-  return [start, first && last ? Math.min(Number(last), size - 1) : size - 1];
 }
 
 function wholeSeconds(ms: number): number {

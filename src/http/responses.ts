@@ -1,3 +1,4 @@
+import { boundsOf } from "../byte-range.ts";
 import type { Answer } from "../delivery/job.ts";
 import type { ProxyError } from "../errors.ts";
 import { escapeStrictly } from "../escape.ts";
@@ -11,7 +12,7 @@ import {
 } from "../spec/formats.ts";
 import { isDocumentType, MEDIA_FILE_TYPES, type MediaType, mediaTypeOfExtension } from "../spec/media-types.ts";
 import { cacheControlOf, replaced } from "./cache-control.ts";
-import { boundsOf, rangeFor } from "./conditional.ts";
+import { rangeFor } from "./conditional.ts";
 import type { Route } from "./routes.ts";
 
 export interface HeaderRules {

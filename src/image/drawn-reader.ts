@@ -42,13 +42,13 @@ function opened(frames: Picture["frames"], header: Header, deadline: Deadline): 
 /** It keeps what the writers go by. */
 function headerOf(picture: Picture): Header {
   const { header, frames, size } = picture;
-  const { type, vectorSize, delays, loop, ownBytes, fewBits, exif } = header;
+  const { type, delays, loop, ownBytes, fewBits, exif } = header;
   const { channels } = frames[0];
   return {
-    ...plainHeader(vectorSize ? "png" : type, size),
+    ...plainHeader(type === "svg" ? "png" : type, size),
     ...{ frames: frames.length, delays, loop, ownBytes, fewBits, exif, drawn: true, strippable: false },
     samples: { channels, hasAlpha: channels === 4 },
-    graphic: header.graphic || Boolean(vectorSize),
+    graphic: header.graphic,
     palette: suitsPalette(picture),
     grey: isGrey(picture),
   };

@@ -1,5 +1,5 @@
 import { serverFailed } from "../errors.ts";
-import type { ImageType } from "../spec/formats.ts";
+import type { BodyType, ImageType } from "../spec/formats.ts";
 import type { Face } from "../spec/geometry/faces.ts";
 import { sameSize, scale, sidewise } from "../spec/shapes.ts";
 import type { Spec } from "../spec/spec.ts";
@@ -27,7 +27,7 @@ export interface RenderInput {
   /** In place of the type's own. */
   reader?: Reader;
   /** What the file that the picture was taken from says of itself. It wins in `metadata`. */
-  metadata?: object;
+  metadata?: { format: BodyType; size: number };
   decoded?: Decoded;
   /** Offers pixels for later renders of the same source. */
   keep?(decoded: Decoded): void;

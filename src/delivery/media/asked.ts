@@ -1,5 +1,6 @@
 import type { Generation } from "../../cache/purge-log.ts";
 import type { MediaFile } from "../../sources/source.ts";
+import { asksForChange } from "../../spec/spec.ts";
 import type { Answer, Client } from "../job.ts";
 import type { RuledJob } from "../original-rules.ts";
 
@@ -20,6 +21,11 @@ export interface Asked {
   file: FoundFile;
   generation: Generation;
   client: Client;
+}
+
+/** Whether a URL asks for more of such a file than the file itself. */
+export function asksForWork({ media: { format, player, still }, spec: { limits, ...changes } }: RuledJob): boolean {
+  return Boolean(format || player || still) || asksForChange(changes);
 }
 
 /** For work that other work needs. The client that it is for has been charged already. */

@@ -1,9 +1,8 @@
 import { ProxyError } from "../../errors.ts";
 import { checkBytes } from "../../image/limits.ts";
 import { isDocumentType } from "../../spec/media-types.ts";
-import { asksForChange } from "../../spec/spec.ts";
 import type { Answer } from "../job.ts";
-import type { Asked } from "./asked.ts";
+import { type Asked, asksForWork } from "./asked.ts";
 import { conversion } from "./conversions.ts";
 import type { Documents } from "./documents.ts";
 import type { Stills } from "./stills.ts";
@@ -21,11 +20,10 @@ export class MediaAnswers {
 
   async answer(asked: Asked): Promise<Answer> {
     const { job, file } = asked;
-    const { format, player, still, second, unusable } = job.media;
+    const { format, player, second, unusable } = job.media;
     if (unusable) throw new ProxyError("bad_option", unusable);
     checkBytes(file.size, job.spec.limits?.bytes ?? Infinity, "file");
-    const { limits, ...changes } = job.spec;
-    if (!format && !player && !still && !asksForChange(changes)) return original(asked);
+    if (!asksForWork(job) || job.media.untouched?.includes(file.type)) return original(asked);
 
     const isDocument = isDocumentType(file.type);
     if (file.type === "vtt" || (isDocument && (format || player)))
@@ -43,7 +41,7 @@ export function cannotBecome(type: string, wanted: string): ProxyError {
   return new ProxyError("unsupported_format", `A ${type} file cannot become ${wanted}`);
 }
 
-export async function original({ file, client }: Asked): Promise<Answer> {
+async function original({ file, client }: Asked): Promise<Answer> {
   const { type, remote, etag, modified, caching, stale } = file;
   const answer: Answer = { kind: "original", type, remote, etag: `"${etag}"`, modified, caching };
   if (stale) answer.cache = "STALE";

@@ -6,7 +6,7 @@ import { type FileKind, kindOf } from "../../spec/media-types.ts";
 import { firstOf } from "../finding.ts";
 import type { Client } from "../job.ts";
 import type { RuledJob } from "../original-rules.ts";
-import type { Asked, FoundFile } from "./asked.ts";
+import { type Asked, asksForWork, type FoundFile } from "./asked.ts";
 import type { RemoteFiles } from "./remote/remote-files.ts";
 
 /** Finds the current version of a document, a video or a sound, if its bytes are of an allowed kind. */
@@ -20,8 +20,9 @@ export class MediaFiles {
   async find(location: Location, job: RuledJob, client: Client): Promise<Asked> {
     const { name, path } = location;
     const generation = this.cache?.generation(path) ?? { path, number: 0 };
+    const lookup = { name, revision: job.sourceRevision, generation, client, forRender: asksForWork(job) };
     const file = await firstOf(location.sources, async (source: Source): Promise<FoundFile | undefined> => {
-      if (source.remote) return this.remotes.find({ source, name, revision: job.sourceRevision, generation, client });
+      if (source.remote) return this.remotes.find({ source, ...lookup });
       // A source that holds only a picture of ours.
       if (!source.findMedia) throw notMedia();
       const local = await source.findMedia(name);

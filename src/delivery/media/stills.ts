@@ -7,8 +7,11 @@ import type { Delivery } from "../delivery.ts";
 import { Flights } from "../flights.ts";
 import type { Answer } from "../job.ts";
 import { type Asked, onBehalfOf } from "./asked.ts";
+import { mediaxDetail } from "./mediax-detail.ts";
 import { textAnswer } from "./outputs.ts";
 import type { Workbench } from "./workbench.ts";
+
+type Metadata = NonNullable<DerivedPicture["metadata"]> & Record<string, unknown>;
 
 /** Long enough for the sizes of one `srcset` to arrive. */
 const RECENT_MS = 5000;
@@ -37,11 +40,12 @@ export class Stills {
     if (page) throw badOption("page", String(page), `1, as ${file.type} files have no pages`);
     if (info?.includes("metadata") && !infoShape) {
       const facts = await this.bench.factsOf(asked);
+      if (job.media.asMediax) return textAnswer(file, "json", JSON.stringify(mediaxDetail(asked, facts)), facts.made);
       if (info.length === 1 || !(facts.video ?? facts.cover))
         return textAnswer(file, "json", JSON.stringify({ metadata: this.metadataOf(asked, facts) }), facts.made);
     }
     // Whether a location shows is part of the JSON.
-    const id = [file.id, job.media.second ?? "first", info && this.showsLocation].join("\n");
+    const id = [file.id, secondOf(asked) ?? "first", info && this.showsLocation].join("\n");
     return this.delivery.derived(job, { ...file, id }, generation, client, (abandoned) =>
       this.pictureOf(asked, abandoned),
     );
@@ -49,12 +53,12 @@ export class Stills {
 
   private async pictureOf(asked: Asked, left: AbortSignal): Promise<DerivedPicture> {
     const { job, file, generation } = asked;
-    const key = [file.id, job.media.second, job.revision, generation.number].join("\n");
+    const key = [file.id, secondOf(asked), job.revision, generation.number].join("\n");
     return (
       this.recent.get(key) ??
       this.flights.join(key, left, async (abandoned) => {
         const facts = await this.bench.factsOf(asked, onBehalfOf(abandoned));
-        const still = await stillOf(file, facts, job.media.second, this.bench.toolsFor(abandoned)).finally(
+        const still = await stillOf(file, facts, secondOf(asked), this.bench.toolsFor(abandoned)).finally(
           file.checkUnchanged,
         );
         const picture = { ...still, metadata: { ...this.metadataOf(asked, facts), frames: undefined } };
@@ -64,16 +68,20 @@ export class Stills {
     );
   }
 
-  private metadataOf({ file }: Asked, { duration, video, audio, cover, tags }: Facts): object {
+  private metadataOf({ file }: Asked, { duration, video, audio, cover, tags }: Facts): Metadata {
     const { width, height } = video ?? cover ?? {};
     const shown = Object.entries(tags).filter(([name]) => this.showsLocation || !LOCATION_TAGS.test(name));
     return {
       ...{ width, height, format: file.type, size: file.size, duration },
       codecs: [video?.codec, audio?.codec].filter(Boolean),
-      frameRate: video?.rate,
+      frameRate: video && Number(video.rate.toFixed(3)),
       sampleRate: audio?.sampleRate,
       audioChannels: audio?.channels,
       tags: Object.fromEntries(shown),
     };
   }
+}
+
+function secondOf({ job: { media } }: Asked): number | undefined {
+  return media.second ?? media.usualSecond;
 }

@@ -1,4 +1,5 @@
 import { LRUCache } from "lru-cache";
+import { boundsOf } from "../../byte-range.ts";
 import type { Cache } from "../../cache/cache.ts";
 import type { Generation } from "../../cache/purge-log.ts";
 import { digest } from "../../digest.ts";
@@ -11,12 +12,6 @@ import { Flights } from "../flights.ts";
 import type { Answer, Client, Version } from "../job.ts";
 import { Slots } from "../slots.ts";
 import { Excerpt } from "./excerpt.ts";
-
-export interface StripRules {
-  maxSourceBytes: number;
-  /** The first and last byte of a Range header. */
-  boundsOf(range: string, size: number): [first: number, last: number];
-}
 
 export interface StripTask {
   original: Original;
@@ -47,7 +42,7 @@ export class Stripper {
   });
   private readonly readAhead = new Map<Client, number>();
 
-  constructor(private readonly rules: StripRules) {
+  constructor(private readonly maxSourceBytes: number) {
     const slots = (): Slots => new Slots("stripping", LARGE_FILES_AT_ONCE, MOST_WAITING);
     this.slots = { local: slots(), remote: slots() };
   }
@@ -128,7 +123,7 @@ export class Stripper {
   private async fromExcerpt(answer: Answer, excerpt: Excerpt, file: Blob, client: Client): Promise<Answer> {
     if (!client.wantsBody) return { ...answer, size: excerpt.size };
     const range = client.rangeOf(answer);
-    const [first, last] = range ? this.rules.boundsOf(range, excerpt.size) : [0, excerpt.size - 1];
+    const [first, last] = range ? boundsOf(range, excerpt.size) : [0, excerpt.size - 1];
     const size = last + 1 - first;
     const contentRange = range && `bytes ${first}-${last}/${excerpt.size}`;
     const stretches = excerpt.read(file, first, last);

@@ -19,7 +19,8 @@ const BLURHASH_COMPONENTS = 4;
 
 const imgproxy: Shape = async (source) => {
   const { type, width, height } = await source.header();
-  return { format: type, mime_type: mediaTypeOf(type), width, height, size: source.input.size };
+  const { format, size } = source.input.metadata ?? { format: type, size: source.input.size };
+  return { format, mime_type: mediaTypeOf(format), width, height, size };
 };
 
 /** It tells of the crop, the resize and the mirrors, which are the first step. Filters have no part in it. */
@@ -57,10 +58,11 @@ const imgix: Shape = async (source) => {
   const header = await source.header();
   const { type, orientation, samples, frames, deep, grey } = header;
   const { width, height } = orientedSize(header, exifOrientation(orientation));
+  const { format, size } = source.input.metadata ?? { format: type, size: source.input.size };
   return {
     ...{ PixelWidth: width, PixelHeight: height, Depth: deep ? 16 : 8, ColorModel: grey ? "Gray" : "RGB" },
     ...{ HasAlpha: samples?.hasAlpha || undefined, Orientation: orientation },
-    ...{ "Content-Type": mediaTypeOf(type), "Content-Length": String(source.input.size) },
+    ...{ "Content-Type": mediaTypeOf(format), "Content-Length": String(size) },
     Output: frames > 1 ? { Frames: frames } : {},
   };
 };
