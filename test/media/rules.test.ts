@@ -100,7 +100,7 @@ describeWith(["ffmpeg"], "a video", () => {
       expect((await signed.get(path)).status).toBe(403);
       expect((await signed.get(signUrl(path, "key"))).status).toBe(200);
     }
-    const CONFIG = configFile('[presets.small]\nw = 80\nformat = "mp4"\n[presets.thumb]\nw = 40\n');
+    const CONFIG = configFile('[presets]\nsmall = "w=80&format=mp4"\nthumb = "w=40"\n');
     const presets = await serve({ CONFIG, PRESETS_ONLY: true });
     expect(probed((await presets.get("/a.mp4?preset=small")).body).video.width).toBe(80);
     for (const query of ["preset=thumb&ss=1", "player", "format=mp3"])

@@ -53,7 +53,7 @@ export class Stripper {
   }
 
   checkSize(size: number): void {
-    const { maxSourceBytes } = this.rules;
+    const { maxSourceBytes } = this;
     if (size > maxSourceBytes) {
       throw refusal(new ProxyError("too_large", `The image has ${size} bytes; the limit is ${maxSourceBytes}`));
     }
