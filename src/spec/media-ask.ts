@@ -1,4 +1,4 @@
-import type { MediaFormat } from "./media-types.ts";
+import type { MediaFormat, MediaType } from "./media-types.ts";
 
 /** What a URL asks of a document, a video or a sound. It is kept apart from `Spec`, so it is in no image's cache key. */
 export interface MediaAsk {
@@ -6,6 +6,12 @@ export interface MediaAsk {
   format?: MediaFormat;
   /** Where a video's still is taken. */
   second?: number;
+  /** Stands for `second` in a still, and asks for nothing by itself. */
+  usualSecond?: number;
+  /** Files of these types are sent as they are stored, whatever else is asked. */
+  untouched?: readonly MediaType[];
+  /** `metadata` has the keys of MediaX's `detail`. */
+  asMediax?: boolean;
   /** A picture is wanted even if the spec changes nothing, as with `page=1`. */
   still?: boolean;
   player?: boolean;

@@ -216,7 +216,10 @@ test("under PRESETS_ONLY a URL holds only presets", async () => {
 });
 
 test.each([
-  ["video/upload/dog.mp4", 400, "video/upload"],
+  ["video/upload/dog.mp4", 415, "mp4"],
+  ["video/upload/quad.png", 415, "mp4"],
+  ["video/private/dog.mp4", 400, "video/private"],
+  ["image/upload/so_2/quad.png", 400, "so_2"],
   ["raw/upload/notes.txt", 400, "raw/upload"],
   ["image/facebook/4.jpg", 400, "image/facebook"],
   ["image/fetch/w_90/cat.jpg", 400, "fetch"],

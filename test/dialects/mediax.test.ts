@@ -70,6 +70,7 @@ test("at the root it leaves our own URLs alone", async () => {
   const sizeOf = async (query) => (await picture(site.get(`/quad.png?${query}`))).size;
   expect(await sizeOf("w=900&ar=true")).toEqual([900, 600]);
   expect(await sizeOf("w=90&h=90&fit=fill")).toEqual([90, 90]);
+  expect(await sizeOf("w=900&player=1&hls=a")).toEqual([900, 600]);
   expect(await sizeOf("size=90")).toEqual([90, 60]);
   expect((await site.get("/quad.png")).body).toEqual(FILES["quad.png"]);
 });

@@ -1,9 +1,10 @@
-import { type AccessRules, admit, admitUrl, checkExpiry, mayFetch } from "../../access/policy.ts";
+import { type AccessRules, admit, admitMedia, admitUrl, checkExpiry, mayFetch } from "../../access/policy.ts";
 import { accessRulesOf, buildDialect } from "../../assembly/dialects.ts";
 import { buildMounts } from "../../assembly/sources.ts";
 import { type Config, loadConfig } from "../../config/config.ts";
 import { OWN_ROUTES } from "../../config/dialects.ts";
 import type { Environment } from "../../config/environment.ts";
+import { ProxyError } from "../../errors.ts";
 import { Folder } from "../../sources/folder.ts";
 import type { Mounts } from "../../sources/mounts.ts";
 import type { Spec } from "../../spec/spec.ts";
@@ -11,6 +12,7 @@ import { Log } from "../../telemetry/log.ts";
 import { Metrics } from "../../telemetry/metrics.ts";
 import type { Dialect, ImageRequest } from "../../urls/dialect.ts";
 import { MountedDialects } from "../../urls/dialects/mounted.ts";
+import { likelyMediaType } from "../../urls/dialects/source.ts";
 import type { UrlParts } from "../../urls/text.ts";
 import { VERSION } from "../../version.ts";
 
@@ -51,6 +53,9 @@ export class Site {
         this.mounts.locateAny(host, [source.path, ...(source.otherPaths ?? [])]);
     }
     checkExpiry(request);
+    // The server goes by a file's bytes for this, and we have only its name.
+    const { unusable } = admitMedia(request, this.rules);
+    if (unusable && likelyMediaType(request.source)) throw new ProxyError("bad_option", unusable);
     return spec;
   }
 }

@@ -1,7 +1,7 @@
 import { ConfigError } from "../../errors.ts";
 import type { OutputFormat } from "../../spec/formats.ts";
 import { namesOf } from "../../urls/dialects/imgproxy/options.ts";
-import { LIMIT_OPTIONS, RESULT_LIMIT_OPTIONS } from "../../urls/dialects/imgproxy/output-options.ts";
+import { LIMIT_OPTIONS, RESULT_LIMIT_OPTIONS, VIDEO_OPTIONS } from "../../urls/dialects/imgproxy/output-options.ts";
 import type { Option, OptionRules, OutputRules, SourceRules } from "../../urls/dialects/imgproxy/rules.ts";
 import type { ImgproxyKeys } from "../../urls/dialects/imgproxy/signature.ts";
 import { allowedPattern, prefixPattern } from "../../urls/dialects/imgproxy/source-patterns.ts";
@@ -10,6 +10,9 @@ import type { FileConfig } from "../file.ts";
 import { PREFIX, type SettingValues } from "../settings.ts";
 import { readPresets } from "./presets.ts";
 import { FULL_SIGNATURE, type Variables } from "./variables.ts";
+
+/** imgproxy's default. */
+const VIDEO_SECOND = 1;
 
 /** What the rules are made from. */
 export interface Given {
@@ -81,6 +84,10 @@ export function optionRulesOf({ variables, settings, file }: Given): OptionRules
     barred: new Map([
       ...barred(settings.ALLOWED_SIZES ? namesOf(RESULT_LIMIT_OPTIONS) : [], "this server takes listed sizes only"),
       ...barred(
+        settings.ALLOWED_TYPES.includes("video") ? [] : namesOf(VIDEO_OPTIONS),
+        "video is not in ALLOWED_TYPES",
+      ),
+      ...barred(
         ALLOW_SECURITY_OPTIONS === false ? namesOf(LIMIT_OPTIONS) : [],
         "IMGPROXY_ALLOW_SECURITY_OPTIONS is off",
       ),
@@ -104,7 +111,7 @@ function defaultOptions(given: Variables): Option[] {
 }
 
 export function outputRulesOf(
-  { variables: given, environment }: Given,
+  { variables: given, settings, environment }: Given,
   watermark: OutputRules["watermark"],
 ): OutputRules {
   const isOurs = (name: string): boolean => Boolean(environment[PREFIX + name]);
@@ -128,6 +135,7 @@ export function outputRulesOf(
     ),
     enforcedFormats: bestFirst(given.ENFORCE_JXL, given.ENFORCE_AVIF, given.ENFORCE_WEBP),
     usesClientHints: given.ENABLE_CLIENT_HINTS ?? false,
+    videoSecond: settings.ALLOWED_TYPES.includes("video") ? (given.VIDEO_THUMBNAIL_SECOND ?? VIDEO_SECOND) : undefined,
     cacheControl: hasTtl ? cacheControlFor(given.TTL) : undefined,
   };
 }

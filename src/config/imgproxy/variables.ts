@@ -1,6 +1,7 @@
 import { ConfigError } from "../../errors.ts";
 import { MAX_SIDE } from "../../spec/fields.ts";
 import type { ImageType } from "../../spec/formats.ts";
+import { OPTIONS } from "../../spec/options/table.ts";
 import { decimal, either, oneOf, type Parser, tuple, where, whole } from "../../spec/values.ts";
 import { megapixels, typeName } from "../../urls/dialects/imgproxy/output-options.ts";
 import { dialectMount } from "../../urls/dialects/names.ts";
@@ -109,6 +110,7 @@ const VARIABLES = {
   AUTO_ROTATE: flag,
   ENFORCE_THUMBNAIL: flag,
   RETURN_ATTACHMENT: flag,
+  VIDEO_THUMBNAIL_SECOND: OPTIONS.ss,
 
   WATERMARK_DATA: base64,
   WATERMARK_PATH: read.someText,

@@ -5,8 +5,8 @@ import { type Colour, POSITIONS } from "../../spec/shapes.ts";
 import { pads, type Spec } from "../../spec/spec.ts";
 import { colour, either, listOf, oneOf, type Parser, pixels } from "../../spec/values.ts";
 import type { ImageRequest } from "../dialect.ts";
-import { isOptionName } from "../query.ts";
 import { imagePath, type Pair, queryPairs, type UrlParts } from "../text.ts";
+import { AS_STORED, isOurOptionOn } from "./media.ts";
 import type { ForeignDialect, MountedUrl } from "./mounted.ts";
 import { Params } from "./params.ts";
 import { asOwnPath, likelyType } from "./source.ts";
@@ -31,12 +31,12 @@ export class ContentfulDialect implements ForeignDialect {
   constructor(private readonly stripPath: string) {}
 
   /** Most names are ours too, with other meanings. A name or a value that only we have makes the URL ours. */
-  claims({ query }: UrlParts): boolean {
+  claims({ path, query }: UrlParts): boolean {
     const pairs = queryPairs(query);
     const names = pairs.map(([name]) => name);
     if (names.includes("sig")) return false;
     if (names.includes("fm") || names.includes("fl")) return true;
-    return names.some((name) => NAMES.includes(name)) && !pairs.some(isOnlyOurs);
+    return names.some((name) => NAMES.includes(name)) && !pairs.some((pair) => isOnlyOurs(pair, path));
   }
 
   parse(url: MountedUrl): ImageRequest {
@@ -46,14 +46,20 @@ export class ContentfulDialect implements ForeignDialect {
     const shape: Spec = { ...sizeOf(params), radius: params.read("r", radii) };
     const writesJpeg = (output.format ?? likelyType(source)) === "jpeg";
     const spec = { ...shape, ...groundOf(shape, params.read("bg", rgbColour), writesJpeg), ...output };
-    return { source, spec, looseOption: params.first, revision: params.text("v") };
+    return {
+      source,
+      spec,
+      media: params.first ? undefined : AS_STORED,
+      looseOption: params.first,
+      revision: params.text("v"),
+    };
   }
 }
 
-function isOnlyOurs([name, value]: Pair): boolean {
+function isOnlyOurs([name, value]: Pair, path: string): boolean {
   if (name === "fit") return Boolean(ourFits.read(value) && !fits.read(value));
   if (name === "f") return !focusAreas.read(value);
-  return name !== "v" && isOptionName(name) && !NAMES.includes(name);
+  return name !== "v" && isOurOptionOn(path, name) && !NAMES.includes(name);
 }
 
 function sizeOf(params: Params): Spec {

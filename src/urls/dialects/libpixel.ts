@@ -5,9 +5,9 @@ import { normalise } from "../../spec/normalise.ts";
 import type { Spec } from "../../spec/spec.ts";
 import { flag, tuple } from "../../spec/values.ts";
 import type { ImageRequest } from "../dialect.ts";
-import { isOptionName } from "../query.ts";
 import { badSignature, sameSecret } from "../signature.ts";
 import { imagePath, queryPairs, type UrlParts } from "../text.ts";
+import { isOurOptionOn } from "./media.ts";
 import type { ForeignDialect } from "./mounted.ts";
 import { Params, refuseRepeats } from "./params.ts";
 import { withBothSlashes, withQuery } from "./source.ts";
@@ -33,10 +33,11 @@ export class LibPixelDialect implements ForeignDialect {
   ) {}
 
   /** The two syntaxes share many names; one that only we have makes the URL ours. */
-  claims({ query }: UrlParts): boolean {
+  claims({ path, query }: UrlParts): boolean {
     const names = queryPairs(query).map(([name]) => name);
     return (
-      names.some((name) => NAMES.includes(name)) && !names.some((name) => isOptionName(name) && !NAMES.includes(name))
+      names.some((name) => NAMES.includes(name)) &&
+      !names.some((name) => isOurOptionOn(path, name) && !NAMES.includes(name))
     );
   }
 

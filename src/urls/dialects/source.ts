@@ -1,5 +1,6 @@
 import { ProxyError } from "../../errors.ts";
 import { type ImageType, typeOfExtension } from "../../spec/formats.ts";
+import { type MediaType, mediaTypeOfExtension } from "../../spec/media-types.ts";
 import type { ImageRequest, NamedSource } from "../dialect.ts";
 import { imagePath, unescapeText } from "../text.ts";
 import type { MountedUrl } from "./mounted.ts";
@@ -37,8 +38,17 @@ export function linkedSource(link: string, stripPath: string): NamedSource {
 
 /** Going by its name. Good for choosing a default, and for nothing else: the bytes decide the type. */
 export function likelyType(source: Source): ImageType | undefined {
+  return typeOfExtension(endingOf(source));
+}
+
+/** As `likelyType`, for a document, a video or a sound. */
+export function likelyMediaType(source: Source): MediaType | undefined {
+  return mediaTypeOfExtension(endingOf(source));
+}
+
+function endingOf(source: Source): string {
   const name = "path" in source ? source.path : "url" in source ? source.url.replace(/[?#].*/s, "") : "";
-  return typeOfExtension(name.slice(name.lastIndexOf(".") + 1));
+  return name.slice(name.lastIndexOf(".") + 1);
 }
 
 /** A source with a query that is meant for its origin. A file has none, so there the query only names a revision. */

@@ -7,6 +7,7 @@ import type { Spec } from "../../spec/spec.ts";
 import type { Dialect, Hints, ImageRequest } from "../dialect.ts";
 import { optionNamed, readOptions } from "../query.ts";
 import { type Pair, queryPairs, type UrlParts } from "../text.ts";
+import { AS_STORED, isOurOptionOn } from "./media.ts";
 import type { ForeignDialect, MountedUrl } from "./mounted.ts";
 import { unsupported } from "./params.ts";
 import { asOwnPath } from "./source.ts";
@@ -36,13 +37,15 @@ export class XformDialect implements ForeignDialect {
     private readonly native: Dialect,
   ) {}
 
-  claims({ query }: UrlParts): boolean {
-    const names = queryPairs(query).flatMap(([spelling]) => optionNamed(spelling) ?? []);
-    return names.length > 0 && names.every((name) => XFORM_NAMES.includes(name));
+  claims(url: UrlParts): boolean {
+    const pairs = ourPairsIn(url);
+    const names = pairs.flatMap(([spelling]) => optionNamed(spelling) ?? []);
+    const isStream = pairs.some(([spelling, value]) => optionNamed(spelling) === "format" && /^hls$/i.test(value));
+    return !isStream && names.length > 0 && names.every((name) => XFORM_NAMES.includes(name));
   }
 
   parse(url: MountedUrl, hints: Hints): ImageRequest {
-    const given = givenIn(url.query);
+    const given = givenIn(url);
     const isCard = given.some(({ name }) => name === "type");
     // A card has its own size, which only a position steers.
     const isStep = ({ name }: Given): boolean =>
@@ -55,6 +58,8 @@ export class XformDialect implements ForeignDialect {
       given.filter((option) => !isStep(option)),
       asOwnPath(url, this.stripPath),
     );
+    // A stream's parts have links only in our own syntax.
+    if (request.media?.linkTo) throw unsupported(request.media.player ? "player" : "format=hls");
     const shared = given.filter(({ name }) => FOR_EVERY_STEP.includes(name));
     const steps = inSteps(given.filter(isStep)).map((options): Spec => {
       const { spec } = read([...options, ...shared]);
@@ -64,7 +69,8 @@ export class XformDialect implements ForeignDialect {
     });
     refuseLongChain(steps);
 
-    const { format, quality = given.length > 0 ? DEFAULT_QUALITY : undefined, card, info } = request.spec;
+    const isPicture = given.length > 0 && !request.media?.format;
+    const { format, quality = isPicture ? DEFAULT_QUALITY : undefined, card, info } = request.spec;
     const whole: Spec = {
       ...request.spec,
       quality,
@@ -74,15 +80,20 @@ export class XformDialect implements ForeignDialect {
     return {
       ...request,
       spec: chained(card ? [...steps, whole] : steps, whole),
+      media: given.every(({ name }) => name === "download" || name === "v") ? AS_STORED : request.media,
       usesWidthHint: given.some(({ name, pair }) => name === "width" && pair[1].toLowerCase() === "auto"),
       looseOption: given[0]?.name,
     };
   }
 }
 
+function ourPairsIn({ path, query }: UrlParts): Pair[] {
+  return queryPairs(query).filter(([spelling]) => isOurOptionOn(path, spelling));
+}
+
 /** Without our signature, which covers a sorted query, and so says nothing of the order of steps. */
-function givenIn(query: string): Given[] {
-  return queryPairs(query).flatMap((pair) => {
+function givenIn(url: UrlParts): Given[] {
+  return ourPairsIn(url).flatMap((pair) => {
     const name = optionNamed(pair[0]);
     if (name === undefined || name === "sig" || name === "exp") return [];
     if (name === "src" || name === "preset") throw unsupported(name);

@@ -2,7 +2,9 @@ import { escapeStrictly } from "../../escape.ts";
 import { normalise } from "../../spec/normalise.ts";
 import { type Spec, stepsOf } from "../../spec/spec.ts";
 import type { ImageRequest } from "../dialect.ts";
+import { likelyMediaType } from "../dialects/source.ts";
 import { type Meaning, type Meanings, meaningsOf } from "./meaning.ts";
+import { mediaMeanings } from "./media-meanings.ts";
 import { SPEC_MEANINGS } from "./spec-meanings.ts";
 
 /** One step in our own syntax. */
@@ -14,14 +16,10 @@ export interface RestatedStep {
 }
 
 /** These do not change the answer, or are shown apart. */
-type Unsaid = "source" | "spec" | "signed" | "looseOption" | "warnings" | "stripsOriginal" | "fromImgproxy";
+type Unsaid = "source" | "spec" | "media" | "signed" | "looseOption" | "warnings" | "stripsOriginal" | "fromImgproxy";
 
 const REQUEST_MEANINGS: Meanings<Omit<ImageRequest, Unsaid>> = {
   overlays: (sources) => sources.map((source, at) => `Overlay ${at + 1} is ${nameOf(source)}`).join(". "),
-  media: ({ format, second, player, part }) => {
-    const options = { format, ss: second, player: player || undefined, hls: part };
-    return { options: Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) };
-  },
   original: (isOn) => (isOn ? "Send the file as it is stored, with its tags" : {}),
   untouchedTypes: (types) => (types.length > 0 ? `Send a source as it is stored if it is ${types.join(" or ")}` : {}),
   cacheControl: (value) => `Send Cache-Control: ${value}`,
@@ -46,7 +44,9 @@ const REQUEST_MEANINGS: Meanings<Omit<ImageRequest, Unsaid>> = {
 /** A request in our own syntax. `spec` is the one that the access rules have admitted. */
 export function restate(request: ImageRequest, spec: Spec, stripPath: string): RestatedStep[] {
   const { source } = request;
-  const { page, ignoreOrientation, embedded, limits, ...rest } = normalise(spec);
+  const stored = likelyMediaType(source);
+  const isUntouched = stored && request.media?.untouched?.includes(stored);
+  const { page, ignoreOrientation, embedded, limits, ...rest } = normalise(isUntouched ? {} : spec);
   const steps = stepsOf(rest);
   return steps.map((step, at) => {
     const [isFirst, isLast] = [at === 0, at === steps.length - 1];
@@ -54,7 +54,10 @@ export function restate(request: ImageRequest, spec: Spec, stripPath: string): R
       ...(isFirst ? sourceMeanings(source) : []),
       ...meaningsOf(isFirst ? { ...step, page, ignoreOrientation, embedded, limits } : step, SPEC_MEANINGS),
       // A format that the URL names is not chosen by Accept.
-      ...(isLast ? meaningsOf({ ...request, autoFormat: request.autoFormat && !spec.format }, REQUEST_MEANINGS) : []),
+      ...(isLast
+        ? meaningsOf({ ...request, autoFormat: request.autoFormat && !spec.format && !isUntouched }, REQUEST_MEANINGS)
+        : []),
+      ...(isLast && !isUntouched ? mediaMeanings(request, spec) : []),
     ];
     const words = meanings.flatMap((meaning) => meaning.words || []);
     return { url: (isFirst ? pathOf(source, stripPath) : "") + queryOf(meanings), words };

@@ -10,7 +10,7 @@ const step = options(
      b_[red|rgb:0f08|transparent|auto|auto:predominant|blurred] a_R a_[17|-45|hflip|vflip.20|ignore|exif] r_S r_max
      bo_[1|9|30]px_solid_[blue|rgb:0008] o_[0|40|100] e_[grayscale|negate|sepia|trim|trim:30:white|pixelate|colorize]
      e_[blur|sharpen]:S e_[brightness|contrast|saturation|hue|gamma|red|colorize]:[-50|0|30|100]
-     fl_[progressive|attachment:a|png8|lossy|keep_iptc|awebp]`,
+     fl_[progressive|attachment:a|png8|lossy|keep_iptc|awebp] [f_mp4|f_mp3|so_0.5]`,
   ",",
 ).map((text) => text.split(",").slice(0, 7).join());
 
@@ -22,7 +22,10 @@ const layer = fc.oneof(
   ].map(filled),
 );
 const steps = fc.array(fc.oneof({ arbitrary: step, weight: 5 }, layer), { maxLength: 2 });
-const prefix = mostly(word("demo/image/upload image/upload demo/iu demo"), word("demo/images demo/image/private"));
+const prefix = mostly(
+  word("demo/image/upload image/upload demo/iu demo"),
+  word("demo/images demo/image/private video/upload raw/upload"),
+);
 const name = fc.oneof(source, word("quad turned.webp v12/framed.jpg"));
 
 export default fc.tuple(prefix, steps, name).map((parts) => `/_cloudinary/${parts.flat().join("/")}`);

@@ -11,7 +11,7 @@ const query = options(
      mask=[ellipse|corners] corner-radius=S mask-bg=00f blur=S sharp=S usm=S usmrad=F [sat|bri|con|gam|hue]=[-100|-9|30|250]
      invert=B monochrome=[f00|80ff0000] sepia=S px=S mark=[framed.png|/clear.png] mark64=cXVhZC5wbmc&mark-scale=S
      mark=quad.png&mark-w=N&mark-h=P&mark-fit=[clip|crop|scale] mark=quad.png&mark-x=S&mark-align=[top|middle]&mark-alpha=S
-     mark=quad.png&mark-w=N&mark-tile=grid&mark-pad=S fm=T fm=[pjpg|png8|png32|json|blurhash] q=S auto=[format|compress]
+     mark=quad.png&mark-w=N&mark-tile=grid&mark-pad=S fm=T fm=[pjpg|png8|png32|json|blurhash|mp4|webm] q=S auto=[format|compress]
      cs=[srgb|origin] ch=width,dpr lossless=B jpg-progressive=B frame=[1|-2] page=N dl=a.png expires=99999999999 txt=a`,
   "&",
 );

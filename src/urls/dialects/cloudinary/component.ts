@@ -4,8 +4,8 @@ import { colour, type Parser } from "../../../spec/values.ts";
 import { type Pair, unescapeText } from "../../text.ts";
 import { Params, unsupported } from "../params.ts";
 
-const SUPPORTED = "a ar b bo c co cs d dpr e f fl g h l o pg q r t w x y z".split(" ");
-const REFUSED = "ac af bl br dl dn dr du eo fn fps if ki p so sp u vc vs".split(" ");
+const SUPPORTED = "a ar b bo c co cs d dpr e f fl g h l o pg q r so t w x y z".split(" ");
+const REFUSED = "ac af bl br dl dn dr du eo fn fps if ki p sp u vc vs".split(" ");
 const FLAGS = [
   ..."animated attachment awebp ignore_aspect_ratio keep_attribution keep_iptc layer_apply".split(" "),
   ..."png8 progressive relative tiled".split(" "),

@@ -2,20 +2,22 @@ import { badOption } from "../../../errors.ts";
 import { chained } from "../../../spec/chain.ts";
 import type { Spec } from "../../../spec/spec.ts";
 import type { Dialect, Hints, ImageRequest, NamedSource } from "../../dialect.ts";
-import { imagePath, type UrlParts, unescapeText } from "../../text.ts";
+import { imagePath, type Pair, type UrlParts, unescapeText } from "../../text.ts";
+import { AS_STORED } from "../media.ts";
 import type { ForeignDialect } from "../mounted.ts";
 import { unsupported } from "../params.ts";
 import { HAS_SCHEME, likelyType, missingSource, withBothSlashes } from "../source.ts";
 import { hasAutoWidth } from "./box.ts";
 import { type Component, componentOf } from "./component.ts";
 import { needsSignature } from "./layer.ts";
+import { isOnlyStored, mediaOf, namedType, RAW_KIND, storedAsVideo, VIDEO_KIND, withVideoFormat } from "./media.ts";
 import { withExtension } from "./output.ts";
 import { addressOf, isDeliveryPath } from "./path.ts";
 import { extensionOf, storedAs, storedAsVector, withDefault } from "./public-id.ts";
 import { verify } from "./signature.ts";
 import { Transformation } from "./transformation.ts";
 
-const OPEN_KINDS = ["image/upload", "image/fetch"];
+const OPEN_KINDS = ["image/upload", "image/fetch", VIDEO_KIND, RAW_KIND];
 const GUARDED_KINDS = ["image/private", "image/authenticated"];
 /** Clients write it before any id that has a folder, so it tells of no upload. */
 const PLACEHOLDER_VERSION = "1";
@@ -45,10 +47,21 @@ export class CloudinaryDialect implements ForeignDialect {
     const transformation = new Transformation(components, hints, { native: this.native, signed });
     const { steps, overlays, progress } = transformation;
     const id = kind === "image/fetch" ? undefined : imagePath(name, stripPath);
-    const { spec, isVector, ...output } = withExtension(id && extensionOf(id), transformation.output);
+    const sourceVersion = version === PLACEHOLDER_VERSION ? undefined : version;
+    const named = id === undefined ? undefined : namedType(kind, id);
+    const stored = components.every(({ pairs }) => pairs.every(isAttachment)) ? named : undefined;
+    if (id && isOnlyStored(kind, stored))
+      return { ...transformation.output, source: { path: id }, media: AS_STORED, signed, sourceVersion };
+    if (kind === RAW_KIND) throw unsupported(kind);
+
+    const settled = kind === VIDEO_KIND ? withVideoFormat : withExtension;
+    const { spec, isVector, ...output } = settled(named ?? (id && extensionOf(id)), transformation.output);
     const standIn = components.findLast((each) => each.has("d"))?.text("d");
-    const source =
-      id === undefined ? fetched(name) : isVector ? storedAsVector(id) : withDefault(storedAs(id), standIn);
+    const inFolder = (path: string): NamedSource => {
+      if (kind === VIDEO_KIND) return storedAsVideo(path, named);
+      return isVector ? storedAsVector(path) : withDefault(storedAs(path), standIn);
+    };
+    const source = id === undefined ? fetched(name) : inFolder(id);
     if (isVector && likelyType(source) !== "svg") throw unsupported("f_svg");
     if ((spec.page ?? 1) > 1 && likelyType(source) === "gif") throw unsupported("pg for a later frame");
     return {
@@ -56,8 +69,9 @@ export class CloudinaryDialect implements ForeignDialect {
       source,
       overlays: overlays.length > 0 ? overlays : undefined,
       spec: chained(steps, { ...spec, firstFrame: spec.firstFrame || isStill(spec, components, source) }),
+      media: mediaOf(kind, components, output, stored),
       signed,
-      sourceVersion: version === PLACEHOLDER_VERSION ? undefined : version,
+      sourceVersion,
       usesWidthHint: components.some(hasAutoWidth),
       looseOption: components.flatMap(({ pairs }) => pairs).find(isLoose)?.[0],
       warnings: [...new Set(progress.warnings)],
@@ -77,6 +91,10 @@ function isStill({ format }: Spec, components: Component[], source: NamedSource)
   return !components.some(({ flags }) => flags.has("awebp") || flags.has("animated"));
 }
 
-function isLoose([key, value]: [string, string]): boolean {
-  return key !== "t" && !(key === "fl" && /^attachment(:[^.]*)?$/.test(value));
+function isLoose(pair: Pair): boolean {
+  return pair[0] !== "t" && !isAttachment(pair);
+}
+
+function isAttachment([key, value]: Pair): boolean {
+  return key === "fl" && /^attachment(:[^.]*)?$/.test(value);
 }

@@ -1,13 +1,17 @@
 import { typeOfExtension } from "../../../spec/formats.ts";
+import { AUDIO_FORMATS, VIDEO_FORMATS } from "../../../spec/media-types.ts";
 import type { Spec } from "../../../spec/spec.ts";
 import { oneOf, type Parser, whole } from "../../../spec/values.ts";
 import type { ImageRequest } from "../../dialect.ts";
 import { unescapeText } from "../../text.ts";
+import { formatAmong } from "../media.ts";
 import { readValue, unsupported } from "../params.ts";
-import { formatNamed, qualityLevel } from "../values.ts";
+import { qualityLevel } from "../values.ts";
 import type { Component } from "./component.ts";
 
-export type Output = Pick<ImageRequest, "spec" | "autoFormat" | "disposition" | "revision"> & { isVector?: boolean };
+export type Output = Pick<ImageRequest, "spec" | "autoFormat" | "disposition" | "revision" | "media"> & {
+  isVector?: boolean;
+};
 
 /** Each level, and the same with `:sensitive`. Plain `q_auto` is the server's own quality. */
 const AUTO_QUALITIES: Record<string, [usual: number | undefined, sensitive: number]> = {
@@ -53,13 +57,19 @@ export function withOutputOf(component: Component, earlier: Output): Output {
 
 /** The extension picks the format where no step has. */
 export function withExtension(extension: string | undefined, output: Output): Output {
-  const isSettled = output.spec.format || output.autoFormat || output.isVector;
+  const isSettled = output.spec.format || output.media?.format || output.autoFormat || output.isVector;
   return isSettled || !extension ? output : inFormat(typeOfExtension(extension) ?? extension, output);
 }
 
 function inFormat(name: string, output: Output): Output {
   if (name === "auto:video") throw unsupported("f_auto:video");
   const [autoFormat, isVector] = [/^auto(:image|:animated)?$/.test(name), name === "svg"];
-  const format = autoFormat || isVector ? undefined : formatNamed(name);
-  return { ...output, autoFormat, isVector, spec: { ...output.spec, format } };
+  const { format, mediaFormat } = autoFormat || isVector ? {} : formatAmong([...VIDEO_FORMATS, ...AUDIO_FORMATS], name);
+  return {
+    ...output,
+    autoFormat,
+    isVector,
+    spec: { ...output.spec, format },
+    media: { ...output.media, format: mediaFormat },
+  };
 }

@@ -3,7 +3,7 @@ import type { PathSource } from "../../dialect.ts";
 import { tidyPath } from "../../text.ts";
 
 /** What a file may be stored as. Each one that is tried in vain can cost an origin a request. */
-const STORED_EXTENSIONS = ["jpg", "png", "jpeg", "webp", "gif", "avif", "svg", "heic", "tiff", "tif"];
+const STORED_EXTENSIONS = ["jpg", "png", "jpeg", "webp", "gif", "avif", "svg", "heic", "tiff", "tif", "pdf"];
 /** Cloudinary delivers these too, so they are no part of an id. */
 const OTHER_FORMATS = /^(ai|eps|flif|hdp|jp2|json|jxr|mp4|pdf|tga|wdp|webm)$/i;
 
@@ -32,7 +32,7 @@ export function storedAsVector(name: string): PathSource {
   return { path: `${idOf(name)}.svg` };
 }
 
-function idOf(name: string): string {
+export function idOf(name: string): string {
   const extension = extensionOf(name);
   return extension ? name.slice(0, -extension.length - 1) : name;
 }

@@ -51,17 +51,20 @@ export class Transformation {
   }
 
   private addPreset(name: string): void {
-    const { spec, autoFormat, revision, disposition } = presetNamed(name, this.access.native);
+    const { spec, autoFormat, revision, disposition, media } = presetNamed(name, this.access.native);
     const [step, file] = stepAndWhole(spec);
     const { background } = step;
+    const namesFormat = file.format || autoFormat || media?.format;
+    const earlier = this.output.media;
     this.output = {
       ...this.output,
-      ...((file.format || autoFormat) && { autoFormat, isVector: false }),
+      ...(namesFormat && { autoFormat, isVector: false }),
+      media: { format: (namesFormat ? media : earlier)?.format, second: media?.second ?? earlier?.second },
       ...(revision && { revision }),
       ...(disposition && { disposition }),
       spec: {
         ...this.output.spec,
-        ...(autoFormat && { format: undefined }),
+        ...(namesFormat && { format: undefined }),
         ...file,
         ...(background && { background }),
       },

@@ -3,6 +3,7 @@ import { oneOf } from "../../../spec/values.ts";
 import type { Hints, ImageRequest } from "../../dialect.ts";
 import { isOptionName } from "../../query.ts";
 import type { Pair } from "../../text.ts";
+import { isOurOptionOn } from "../media.ts";
 import type { ForeignDialect, MountedUrl } from "../mounted.ts";
 import { decodedPairs, isImgixName, paramsOf } from "./names.ts";
 import { requestOf } from "./request.ts";
@@ -34,7 +35,7 @@ export class ImgixDialect implements ForeignDialect {
     if (hasOurSignature) return false;
     const { source, isSanity } = locate(url, stripPath);
     if ("url" in source || pairs.some(isOnlyImgix)) return true;
-    return !pairs.some(isOnlyOurs) && (isSanity || pairs.some(([name]) => isImgixName(name)));
+    return !pairs.some((pair) => isOnlyOurs(pair, url.path)) && (isSanity || pairs.some(([name]) => isImgixName(name)));
   }
 
   parse(url: MountedUrl, hints: Hints): ImageRequest {
@@ -54,7 +55,7 @@ function isOnlyImgix([name, value]: Pair): boolean {
   return name === "ixlib" || (isImgixName(name) && !isOptionName(name) && !LIKELY_OURS.includes(name));
 }
 
-function isOnlyOurs([name, value]: Pair): boolean {
+function isOnlyOurs([name, value]: Pair, path: string): boolean {
   if (name === "fit") return Boolean(ourFit.read(value) && !fitName.read(value));
-  return LIKELY_OURS.includes(name) || (name !== "v" && isOptionName(name) && !isImgixName(name));
+  return LIKELY_OURS.includes(name) || (name !== "v" && isOurOptionOn(path, name) && !isImgixName(name));
 }

@@ -1,8 +1,10 @@
+import { type MediaFormat, VIDEO_FORMATS } from "../../../spec/media-types.ts";
 import type { Spec } from "../../../spec/spec.ts";
 import { flag, type Parser, whole } from "../../../spec/values.ts";
 import type { ImageRequest } from "../../dialect.ts";
+import { formatAmong } from "../media.ts";
 import { type Params, unsupported } from "../params.ts";
-import { clamped, formatNamed, named } from "../values.ts";
+import { clamped, named } from "../values.ts";
 
 const COMPRESSED_QUALITY = 45;
 const UNDRAWN_AUTO = ["enhance", "redeye", "true"];
@@ -31,6 +33,7 @@ export interface Output extends Pick<ImageRequest, "autoFormat" | "fallbackForma
   /** What concerns the file, and no single step. */
   file: Spec;
   grayscale?: boolean;
+  mediaFormat?: MediaFormat;
 }
 
 export function outputOf(params: Params, isSanity: boolean): Output {
@@ -38,11 +41,12 @@ export function outputOf(params: Params, isSanity: boolean): Output {
   const undrawn = auto.find((word) => UNDRAWN_AUTO.includes(word));
   if (undrawn) throw unsupported(`auto=${undrawn}`);
   const name = params.text("fm");
-  const { format, ...variant } = variants.read(name ?? "") ?? { format: formatNamed(name) };
+  const asked: Spec & Pick<Output, "mediaFormat"> = variants.read(name ?? "") ?? formatAmong(VIDEO_FORMATS, name);
+  const { format, mediaFormat, ...variant } = asked;
   // Sanity's JSON has other keys.
   if (isSanity && variant.infoShape === "imgix") throw unsupported("fm=json");
 
-  const autoFormat = auto.includes("format");
+  const autoFormat = !mediaFormat && auto.includes("format");
   const quality = params.read("q", clamped(1, 100)) ?? (auto.includes("compress") ? COMPRESSED_QUALITY : undefined);
   const { grayscale, keepIcc } = params.read("cs", isSanity ? sanitySpaces : spaces) ?? {};
   const file: Spec = {
@@ -55,7 +59,7 @@ export function outputOf(params: Params, isSanity: boolean): Output {
     ...variant,
     format: autoFormat ? undefined : format,
   };
-  return { file, grayscale, autoFormat, fallbackFormat: autoFormat ? format : undefined };
+  return { file, grayscale, mediaFormat, autoFormat, fallbackFormat: autoFormat ? format : undefined };
 }
 
 export function wordsOf(params: Params, name: string): string[] {

@@ -4,6 +4,7 @@ import { asksForChange, pads, type Spec } from "../../../spec/spec.ts";
 import { flag, whole } from "../../../spec/values.ts";
 import type { Hints, ImageRequest } from "../../dialect.ts";
 import { hintedRatio } from "../../lengths.ts";
+import { AS_STORED } from "../media.ts";
 import type { Params } from "../params.ts";
 import { likelyType } from "../source.ts";
 import { clamped } from "../values.ts";
@@ -22,7 +23,7 @@ const HINTED_WIDTH_STEP = 100;
 /** What imgix's parameters ask for, as steps in imgix's order. */
 export function requestOf(params: Params, located: Located, hints: Hints, stripPath: string): ImageRequest {
   const { source, isSanity, vanityName } = located;
-  const { file, grayscale, ...negotiation } = outputOf(params, isSanity);
+  const { file, grayscale, mediaFormat, ...negotiation } = outputOf(params, isSanity);
   const { dpr, hintedWidth, usesWidthHint } = densityOf(params, hints);
   const { steps: region, straighten, ignoreOrientation, rect } = regionOf(params, isSanity);
   const padding = paddingOf(params, dpr);
@@ -42,12 +43,14 @@ export function requestOf(params: Params, located: Located, hints: Hints, stripP
   const describesSource = file.infoShape === "imgix";
   const spec = describesSource ? file : chained(steps, { ...file, ignoreOrientation });
   const encodes = !file.info && (negotiation.autoFormat || asksForChange(normalise(spec)));
+  const isPlain = params.first === undefined;
   const download = params.text("dl");
   const name = download || vanityName;
   return {
     source,
     overlays: mark && !describesSource ? [mark.source] : undefined,
     spec: { ...spec, quality: spec.quality ?? (encodes ? DEFAULT_QUALITY : undefined) },
+    media: isPlain ? AS_STORED : { format: mediaFormat },
     ...negotiation,
     untouchedTypes: params.read("rasterize-bypass", flag) && likelyType(source) === "svg" ? ["svg"] : undefined,
     looseOption: params.first,

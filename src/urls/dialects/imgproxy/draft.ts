@@ -1,5 +1,6 @@
 import type { Cut, Placement } from "../../../spec/fields.ts";
 import type { ImageType } from "../../../spec/formats.ts";
+import type { MediaFormat } from "../../../spec/media-types.ts";
 import type { Size } from "../../../spec/shapes.ts";
 import type { Overlay, Spec } from "../../../spec/spec.ts";
 import type { ImageRequest } from "../../dialect.ts";
@@ -22,7 +23,10 @@ export interface Draft extends Pick<ImageRequest, "spec" | "autoFormat" | "expir
   quality?: number;
   qualities?: Spec["qualities"];
   keepsTags?: boolean;
-  skipped?: ImageType[];
+  skipped?: (ImageType | "pdf")[];
+  second?: number;
+  /** From one of our presets. */
+  mediaFormat?: MediaFormat;
   raw?: boolean;
   limits?: Limits;
 }

@@ -64,12 +64,14 @@ function applyOne(table: ReadonlyMap<string, Apply>, [name, ...values]: Option, 
   args.finish();
 }
 
-function applyOwnPreset({ spec, autoFormat, revision, disposition }: Preset, draft: Draft): void {
+function applyOwnPreset({ spec, autoFormat, revision, disposition, media }: Preset, draft: Draft): void {
   Object.assign(draft.spec, spec);
   draft.revision = revision ?? draft.revision;
   draft.disposition = disposition ?? draft.disposition;
   if (spec.quality) draft.quality = undefined;
-  if (spec.format || autoFormat) {
+  draft.second = media?.second ?? draft.second;
+  if (spec.format || autoFormat || media?.format) {
+    draft.mediaFormat = media?.format;
     [draft.spec.format, draft.autoFormat, draft.formatName] = [spec.format, autoFormat, undefined];
   }
 }

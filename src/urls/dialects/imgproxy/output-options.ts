@@ -4,16 +4,13 @@ import { anyText, decimal, type Parser, whole } from "../../../spec/values.ts";
 import { type Appliers, type Apply, draftField, field, inTurn, onlyAt, onlyOff, side, yesOrNo } from "./arguments.ts";
 import type { Limits } from "./rules.ts";
 
-/** imgproxy Pro knows these, and no source of ours is one. */
-const FOREIGN_TYPES = ["pdf", "mp4"];
-
 const quality = whole(0, 100);
-/** One type, or none for a name that only imgproxy knows. */
-export const typeName: Parser<ImageType[]> = {
+/** One type. None for `mp4`, which imgproxy knows but never skips. */
+export const typeName: Parser<(ImageType | "pdf")[]> = {
   allowed: `one of ${IMAGE_TYPES.join(", ")}`,
-  read: (text): ImageType[] | undefined => {
-    const type = typeOfExtension(text);
-    return type ? [type] : FOREIGN_TYPES.includes(text) ? [] : undefined;
+  read: (text): (ImageType | "pdf")[] | undefined => {
+    const type = text === "pdf" ? text : typeOfExtension(text);
+    return type ? [type] : text === "mp4" ? [] : undefined;
   },
 };
 
@@ -45,9 +42,12 @@ export const LIMIT_OPTIONS: Appliers = {
   "max_animation_frame_resolution mafr": limit("framePixels", megapixels),
 };
 
+export const VIDEO_OPTIONS: Appliers = { "video_thumbnail_second vts": draftField("second", OPTIONS.ss) };
+
 /** Those that `/info` takes too. */
 export const REQUEST_OPTIONS: Appliers = {
   ...SOURCE_LIMIT_OPTIONS,
+  ...VIDEO_OPTIONS,
   "page pg": (args, spec) => {
     spec.page = (args.next(whole(0, 999_999)) ?? 0) + 1;
   },

@@ -1,12 +1,16 @@
 import { badOption } from "../../../errors.ts";
 import { chained, stepAndWhole } from "../../../spec/chain.ts";
 import { TRANSPARENT } from "../../../spec/colours.ts";
-import type { ImageType, OutputFormat } from "../../../spec/formats.ts";
+import type { ImageType } from "../../../spec/formats.ts";
+import type { MediaAsk } from "../../../spec/media-ask.ts";
+import { kindOf, VIDEO_FORMATS } from "../../../spec/media-types.ts";
 import { avifQualityFromLibvips } from "../../../spec/quality.ts";
 import type { Spec } from "../../../spec/spec.ts";
+import { formatName } from "../../../spec/values.ts";
 import type { ImageRequest, NamedSource } from "../../dialect.ts";
-import { likelyType } from "../source.ts";
-import { formatNamed } from "../values.ts";
+import { unknownFormat } from "../../query.ts";
+import { formatAmong } from "../media.ts";
+import { likelyMediaType, likelyType } from "../source.ts";
 import type { Draft } from "./draft.ts";
 import { geometryOf, markPlaceOf } from "./geometry.ts";
 import { type ImgproxyRules, type Limits, WATERMARK_NAME } from "./rules.ts";
@@ -24,10 +28,10 @@ export function pictureOf(draft: Draft, source: NamedSource, rules: ImgproxyRule
   if (draft.raw) return { spec: {}, original: true, fixedFormat: true };
   const { autoFormats, enforcedFormats } = rules.output;
   const type = likelyType(source);
-  const format = formatOf(draft, type);
+  const { format, mediaFormat } = formatOf(draft, source);
   const asksForBest = draft.formatName ? draft.formatName === "best" : draft.autoFormat;
   const mayBeEnforced = enforcedFormats.length > 0;
-  const autoFormat = !format && (asksForBest || autoFormats.length > 0);
+  const autoFormat = !format && !mediaFormat && (asksForBest || autoFormats.length > 0);
   const { spec: mark, overlays, warnings = [] } = markOf(draft, rules);
   const spec: Spec = {
     ...draft.spec,
@@ -39,14 +43,22 @@ export function pictureOf(draft: Draft, source: NamedSource, rules: ImgproxyRule
     keepCopyright: draft.spec.keepCopyright || draft.keepsTags,
   };
   if (WITHOUT_QUALITY.includes(format ?? type) && !autoFormat && !mayBeEnforced) spec.maxBytes = undefined;
-  refuseLaterFrame(spec, type);
+  if (!mediaFormat) refuseLaterFrame(spec, type);
+  // A watermark is never left off, as it may guard the picture.
+  const skipsPdf = draft.skipped?.includes("pdf") && !format && !mark.overlay;
+  if (draft.formatName === "pdf" && !skipsPdf) throw unknownFormat("pdf", formatName.allowed);
   return {
     spec: withBlocksLast({ ...spec, ...paddingOf(spec, format ?? type) }),
+    media: mediaFormat
+      ? { format: mediaFormat, second: draft.second }
+      : { ...stillOf(draft, source, rules), untouched: skipsPdf ? ["pdf"] : undefined },
     overlays,
     autoFormat,
     autoFormats: autoFormats.length > 0 && !asksForBest ? autoFormats : undefined,
     enforcedFormats: format && mayBeEnforced ? enforcedFormats : undefined,
-    untouchedTypes: draft.skipped?.filter((skipped) => (format ?? skipped) === skipped),
+    untouchedTypes: draft.skipped
+      ?.filter((skipped) => skipped !== "pdf")
+      .filter((skipped) => (format ?? mediaFormat ?? skipped) === skipped),
     warnings: draft.keepsTags ? [TAGS_DROPPED, ...warnings] : warnings,
   };
 }
@@ -56,9 +68,17 @@ export function infoOf(draft: Draft, rules: ImgproxyRules): Asked {
   return { spec: { page: draft.spec.page, limits, info: ["metadata"], infoShape: "imgproxy" } };
 }
 
-function formatOf({ formatName, spec }: Draft, type: ImageType | undefined): OutputFormat | undefined {
-  if (formatName === "best" || (formatName === "svg" && type === "svg")) return undefined;
-  return formatNamed(formatName) ?? spec.format;
+function formatOf({ formatName: name, spec, mediaFormat }: Draft, source: NamedSource): ReturnType<typeof formatAmong> {
+  if (name === undefined) return { format: spec.format, mediaFormat };
+  const isOwn = (name === "svg" || name === "pdf") && name === (likelyType(source) ?? likelyMediaType(source));
+  return name === "best" || isOwn ? {} : formatAmong(VIDEO_FORMATS, name);
+}
+
+/** As in imgproxy, the second means nothing to any other source. */
+function stillOf({ second }: Draft, source: NamedSource, { output }: ImgproxyRules): MediaAsk {
+  const type = likelyMediaType(source);
+  const mayBeVideo = type ? kindOf(type) === "video" : !likelyType(source);
+  return mayBeVideo ? { usualSecond: second ?? output.videoSecond } : {};
 }
 
 function qualityOf({ quality, qualities, spec }: Draft): Spec {

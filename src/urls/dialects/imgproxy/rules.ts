@@ -58,6 +58,8 @@ export interface OutputRules {
   autoFormats: OutputFormat[];
   enforcedFormats: OutputFormat[];
   usesClientHints: boolean;
+  /** Where a video's still is taken unless the URL says. None while videos are off. */
+  videoSecond?: number;
   cacheControl?: string;
 }
 
