@@ -1,17 +1,16 @@
 import type { Cache } from "../cache/cache.ts";
-import { isRefined } from "../cache/entry.ts";
 import type { Generation } from "../cache/purge-log.ts";
-import { ProxyError, serverFailed } from "../errors.ts";
+import { ProxyError } from "../errors.ts";
 import { checkBytes } from "../image/limits.ts";
 import { passesThrough } from "../image/renderer.ts";
 import type { Location } from "../sources/mounts.ts";
-import { type FileVersion, type Original, type RemoteSource, SourceChanged } from "../sources/source.ts";
+import type { FileVersion, Original, RemoteSource } from "../sources/source.ts";
 import type { ImageType } from "../spec/formats.ts";
 import { normalise } from "../spec/normalise.ts";
 import { asksForChange, changesAnyType } from "../spec/spec.ts";
 import { firstFound, isNoImage, OtherNames, untilUnchanged } from "./finding.ts";
 import { idlePageWarning, specFor } from "./idle-options.ts";
-import type { Answer, Client, Job } from "./job.ts";
+import type { Answer, Client } from "./job.ts";
 import {
   listedToPass,
   originalWithheld,
@@ -21,12 +20,11 @@ import {
   typeAsSent,
 } from "./original-rules.ts";
 import type { Originals } from "./originals.ts";
-import { findOverlays, withOverlays } from "./overlays.ts";
 import type { Relays } from "./remote/relays.ts";
 import type { RemoteOriginals } from "./remote/remote-originals.ts";
+import { generationOf, noBytes, RenderAnswers } from "./render-answers.ts";
 import type { Refinements } from "./renders/refinements.ts";
 import type { Derive, Renders } from "./renders/renders.ts";
-import { atStage, etagOf } from "./renders/stages.ts";
 import type { Variants } from "./renders/variants.ts";
 import type { Outgoing } from "./sending/outgoing.ts";
 
@@ -45,6 +43,7 @@ const KEPT_ORIGINAL_BYTES = 16 * 1024 * 1024;
 
 /** The way of a request: find the source's current version, then answer with it or with a render of it. */
 export class Delivery implements Deliverer {
+  readonly renderAnswers: RenderAnswers;
   private readonly otherNames = new OtherNames();
 
   constructor(
@@ -53,10 +52,12 @@ export class Delivery implements Deliverer {
     readonly relays: Relays,
     private readonly originals: Originals,
     private readonly variants: Variants,
-    private readonly renders: Renders,
+    renders: Renders,
     private readonly outgoing: Outgoing,
     private readonly refinements?: Refinements,
-  ) {}
+  ) {
+    this.renderAnswers = new RenderAnswers(cache, remotes, variants, renders, refinements);
+  }
 
   /** Ends the work that no request waits for. */
   stop(): void {
@@ -86,17 +87,17 @@ export class Delivery implements Deliverer {
     const spec = normalise({ ...job.spec, portable: true });
     const original = { ...UNDERIVED, id, etag, modified, remote, stale, caching };
     const rendering = { ...job, spec, variant: this.variants.of(spec, job.revision) };
-    const answer = await this.rendered(rendering, original, client, generation, { derive });
+    const answer = await this.renderAnswers.answer(rendering, original, client, generation, { derive });
     return this.withSharedBody(answer, job, client, generation);
   }
 
   private deliverFrom(job: RuledJob, client: Client, convert?: Convert): Promise<Answer> {
     return untilUnchanged(async (attempt) => {
-      const generation = this.generationOf(job.location.path);
+      const generation = generationOf(this.cache, job.location.path);
       const found = await this.find(job, client, generation);
-      if (convert && !("kind" in found)) return convert(found, generation, job.location);
       // An image that differs at every fetch can be rendered only from the bytes in hand.
       if (attempt > 1 && !("kind" in found) && found.remote) found.letGo = undefined;
+      if (convert && !("kind" in found)) return convert(found, generation, job.location);
       const answer =
         "kind" in found ? found : await this.answer(this.jobFor(found.type, job), found, client, generation);
       const idlePage = idlePageWarning(found.type as ImageType, job.spec);
@@ -115,10 +116,6 @@ export class Delivery implements Deliverer {
       if (!revalidated) answer.body = this.outgoing.share(name, answer.body, client);
     }
     return answer;
-  }
-
-  private generationOf(path: string): Generation {
-    return this.cache?.generation(path) ?? { path, number: 0 };
   }
 
   private jobFor(type: ImageType, job: RuledJob): RuledJob {
@@ -179,7 +176,7 @@ export class Delivery implements Deliverer {
     const passed = sentType && (listedToPass(sentType, job) ?? passesThrough(sentType, spec));
     if (passed) return asItIs(passed.warning);
     try {
-      return await this.rendered(job, original, client, generation, { asItIs });
+      return await this.renderAnswers.answer(job, original, client, generation, { asItIs });
     } catch (error) {
       // A URL with no options promises an image, not a conversion.
       const unrenderable = error instanceof ProxyError && (error.status === 415 || error.status === 422);
@@ -187,83 +184,4 @@ export class Delivery implements Deliverer {
       return asItIs(`served as it is: ${error.message}`);
     }
   }
-
-  private async rendered(
-    job: RuledJob,
-    original: Original,
-    client: Client,
-    generation: Generation,
-    { asItIs = noBytes, derive }: { asItIs?: (warning?: string) => Promise<Answer>; derive?: Derive },
-  ): Promise<Answer> {
-    const { spec } = job;
-    const overlays = job.overlays?.length ? await this.overlaysOf(job, client) : undefined;
-    const key = this.variants.keyOf(original, job, overlays);
-    const drawnFrom = overlays ? withOverlays(original, overlays) : original;
-    const { remote, modified, stale, caching } = drawnFrom;
-    const type = spec.info ? (spec.infoShape === "blurhash" ? "text" : "json") : (spec.format ?? original.type);
-    const answer: Answer = {
-      kind: "render",
-      type,
-      remote,
-      etag: etagOf(key),
-      modified,
-      caching,
-      cache: stale ? "STALE" : "HIT",
-    };
-    const drafts = caching?.noStore || overlays || derive ? undefined : this.refinements?.drafts;
-    if (drafts?.mayInclude(key, spec)) {
-      // Any other validator may be a draft's, and only the entry shows whether that has been replaced.
-      if (client.holds({ etag: etagOf(key, "refined") })) return atStage(answer, key, "refined");
-    } else if (client.holds(answer)) return answer;
-
-    const { entry, timings } = await this.renders.get(
-      { key, original: drawnFrom, overlays, spec, generation, derive },
-      client,
-    );
-    if (entry.kind === "as-is") return await asItIs(entry.note || undefined);
-    const rendered: Answer = {
-      ...answer,
-      type: entry.type,
-      body: entry.body,
-      warning: entry.warning,
-      key,
-      timings,
-      cache: timings && !stale ? "MISS" : answer.cache,
-    };
-    if (isRefined(entry)) return atStage(rendered, key, "refined");
-    if (!drafts?.includes(key, entry)) return rendered;
-    const draft = atStage(rendered, key, "draft");
-    const askedAgain = !timings || client.holds(draft);
-    if (askedAgain) this.refine(job, key, original.id, generation);
-    return draft;
-  }
-
-  private overlaysOf({ overlays = [], sourceRevision: revision }: Job, client: Client): Promise<Original[]> {
-    return findOverlays(overlays, this.otherNames, (source, { name, path }) =>
-      this.remotes.find({
-        ...{ source, name, revision, generation: this.generationOf(path), limit: source.maxBytes, left: client.left },
-        beforeDownload: (known) => client.willWait(known ? undefined : "download for a render"),
-      }),
-    );
-  }
-
-  private refine(
-    { location, spec, sourceRevision: revision }: Job,
-    key: string,
-    sourceId: string,
-    generation: Generation,
-  ): void {
-    const findOriginal = async (): Promise<Original> => {
-      const original = await firstFound(location, (source) =>
-        this.remotes.find({ source, name: location.name, revision, generation, limit: source.maxBytes }),
-      );
-      if (original.id !== sourceId) throw new SourceChanged("the source has changed");
-      return original;
-    };
-    this.refinements?.ask({ key, spec, generation, findOriginal });
-  }
-}
-
-function noBytes(): Promise<never> {
-  return Promise.reject(serverFailed());
 }

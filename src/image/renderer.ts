@@ -8,6 +8,7 @@ import type { Deadline } from "./deadline.ts";
 import { framesWanted } from "./decode-plan.ts";
 import { type Drawing, decodeFor, drawFrom } from "./draw.ts";
 import { writeAtOnce } from "./fast-path.ts";
+import { drawFilm, type FilmSink } from "./film.ts";
 import { describe } from "./info/describe.ts";
 import { SHAPES } from "./info/shapes.ts";
 import { type KernelObserver, SimdKernel } from "./kernel/kernel.ts";
@@ -57,32 +58,50 @@ export class Renderer {
     }
   }
 
+  /** Gives an animation's frames to a sink. They make no image, so together they may be as large as a source. */
+  film(input: RenderInput, spec: Spec, sink: FilmSink, deadline: Deadline): Promise<{ warning?: string }> {
+    const { limits } = this.settings;
+    const maxOutputPixels = Math.max(limits.maxOutputPixels, limits.maxSourcePixels);
+    const settings = { ...this.settings, limits: { ...limits, maxOutputPixels } };
+    return this.withSource(input, spec, { settings, deadline }, async (source, tools) => {
+      await drawFilm(source, spec, sink, tools);
+      return { warning: warningsAbout(await source.header(), spec) };
+    });
+  }
+
   close(): void {
     this.codecs.close();
     this.workers.close();
     this.kernel.close();
   }
 
-  private async renderAsAsked(
+  private renderAsAsked(input: RenderInput, spec: Spec, deadline: Deadline, refining: boolean): Promise<Rendered> {
+    return this.withSource(input, spec, { settings: this.settings, deadline, refining }, async (source, tools) => {
+      const partial = await source.partlyReadableKind();
+      const converts = (spec.format ?? input.type) !== input.type || spec.firstFrame || demandsRaster(spec);
+      if (partial && !converts) return { asItIs: true, warning: `${partial} is served as it is` };
+      const rendered = await (spec.info ? renderInfo : renderPicture)(source, spec, tools);
+      return "body" in rendered ? { ...rendered, warning: warningsAbout(await source.header(), spec) } : rendered;
+    });
+  }
+
+  /** Opens a source within the URL's own limits, and frees it once the work has ended. */
+  private async withSource<T>(
     input: RenderInput,
     spec: Spec,
-    deadline: Deadline,
-    refining: boolean,
-  ): Promise<Rendered> {
-    const { settings, profiles, workers, codecs, kernel } = this;
+    terms: Pick<RenderTools, "settings" | "deadline" | "refining">,
+    work: (source: SourceImage, tools: RenderTools) => Promise<T>,
+  ): Promise<T> {
+    const { profiles, workers, codecs, kernel } = this;
     using overlays = new OverlaySources(input);
     const drawOverlay: RenderTools["drawOverlay"] = (index, box) => overlays.draw(index, box, tools);
-    const tools: RenderTools = { settings, profiles, workers, codecs, kernel, deadline, refining, drawOverlay };
+    const tools: RenderTools = { ...terms, profiles, workers, codecs, kernel, drawOverlay };
     using source = new SourceImage(overlays.mainInput, tools, spec);
     if (spec.limits) {
       const header = await source.header();
       checkAsked(header, framesWanted(header, spec), spec.limits);
     }
-    const partial = await source.partlyReadableKind();
-    const converts = (spec.format ?? input.type) !== input.type || spec.firstFrame || demandsRaster(spec);
-    if (partial && !converts) return { asItIs: true, warning: `${partial} is served as it is` };
-    const rendered = await (spec.info ? renderInfo : renderPicture)(source, spec, tools);
-    return "body" in rendered ? { ...rendered, warning: warningsAbout(await source.header(), spec) } : rendered;
+    return await work(source, tools);
   }
 }
 

@@ -2,6 +2,7 @@ import { ProxyError } from "../../errors.ts";
 import { type Cost, MEGABYTE } from "../../image/cost/cost.ts";
 import { NeverFits } from "../../image/cost/never-fits.ts";
 import { Deadline } from "../../image/deadline.ts";
+import type { FilmSink } from "../../image/film.ts";
 import type { Rendered, Renderer } from "../../image/renderer.ts";
 import { costOfReading, type RenderInput } from "../../image/source-image.ts";
 import type { Spec } from "../../spec/spec.ts";
@@ -30,6 +31,8 @@ export interface RenderRun {
   beforeWaiting?(cost: Cost): void;
 }
 
+type Work<T> = (input: RenderInput, deadline: Deadline) => Promise<T>;
+
 /** Reclaiming takes some milliseconds, which only a render this large does not notice. */
 const RECLAIMED_FROM_BYTES = 128 * MEGABYTE;
 const LARGE_BODY_BYTES = MEGABYTE;
@@ -50,17 +53,25 @@ export class RenderRunner {
     this.queueMetrics = renderQueueMetrics(metrics, this.queue, limits.memoryBytes);
   }
 
+  async run(run: RenderRun): Promise<Rendered & { queuedMs: number }> {
+    const rendered = await this.inTurn(run, (input, deadline) => this.renderer.render(input, run.spec, deadline));
+    if ("body" in rendered && rendered.body.length > LARGE_BODY_BYTES) this.garbage.add(rendered.body.length);
+    return rendered;
+  }
+
+  /** As `run`, but the frames go to a sink. */
+  film(run: RenderRun, sink: FilmSink): Promise<{ warning?: string }> {
+    return this.inTurn(run, (input, deadline) => this.renderer.film(input, run.spec, sink, deadline));
+  }
+
   /**
    * Only its header shows what a render costs, so each starts as a cheap one. If it may not go on, it lets go of its
    * file, queues at its real cost, and starts over.
    */
-  async run({
-    fileBytes,
-    inputOf,
-    spec,
-    abandoned,
-    beforeWaiting,
-  }: RenderRun): Promise<Rendered & { queuedMs: number }> {
+  private async inTurn<T>(
+    { fileBytes, inputOf, abandoned, beforeWaiting }: RenderRun,
+    work: Work<T>,
+  ): Promise<T & { queuedMs: number }> {
     const { metrics, queueMetrics } = this;
     const arrivedAt = performance.now();
     let cost = costOfReading(fileBytes);
@@ -71,9 +82,8 @@ export class RenderRunner {
         if (queuedMs === undefined) metrics.renders.inc();
         queuedMs = performance.now() - arrivedAt;
         try {
-          const rendered = await this.inTime(turn, inputOf(), spec, abandoned);
+          const rendered = await this.inTime(turn, inputOf(), work, abandoned);
           queueMetrics.estimates.observe(turn.cost.bytes);
-          if ("body" in rendered && rendered.body.length > LARGE_BODY_BYTES) this.garbage.add(rendered.body.length);
           return { ...rendered, queuedMs };
         } catch (error) {
           if (!(error instanceof MustWait)) throw error;
@@ -104,7 +114,7 @@ export class RenderRunner {
    * An encoder cannot be interrupted, so a render may keep its thread and its memory past the deadline. Its slot is
    * freed all the same, for as many such renders as there are slots: the thread pool has room for that many, and no more.
    */
-  private inTime(turn: RenderTurn, input: RenderInput, spec: Spec, abandoned: AbortSignal): Promise<Rendered> {
+  private inTime<T>(turn: RenderTurn, input: RenderInput, work: Work<T>, abandoned: AbortSignal): Promise<T> {
     const { timeoutMs, concurrency } = this.limits;
     const expired = (): Error => new ProxyError("render_timeout", "The render took too long");
     return withTimeout(timeoutMs, expired, async (signal) => {
@@ -117,7 +127,7 @@ export class RenderRunner {
         this.queue.raise(turn, cost);
       };
       try {
-        return await this.renderer.render({ ...input, admit }, spec, deadline);
+        return await work({ ...input, admit }, deadline);
       } finally {
         if (signal.aborted) this.overdue--;
         this.end(turn);

@@ -4,6 +4,7 @@ import type { Entry } from "../../cache/entry.ts";
 import type { Generation } from "../../cache/purge-log.ts";
 import { free } from "../../image/buffers.ts";
 import type { Cost } from "../../image/cost/cost.ts";
+import type { FilmSink } from "../../image/film.ts";
 import { checkBytes } from "../../image/limits.ts";
 import type { DerivedPicture, RenderInput } from "../../image/source-image.ts";
 import type { Original } from "../../sources/source.ts";
@@ -54,7 +55,7 @@ export class Renders {
   ) {}
 
   async get(task: RenderTask, client: Client): Promise<RenderResult> {
-    const { key, generation, original, overlays = [] } = task;
+    const { key, generation, original } = task;
     const flight = `${key} ${generation.number}`;
     const cache = this.cacheFor(original);
     if (cache && !this.flights.has(flight)) {
@@ -62,7 +63,7 @@ export class Renders {
       const entry = (await cache.get(key, generation)) ?? cache.peek(key);
       if (entry) return { entry };
     }
-    for (const { size } of [original, ...overlays]) checkBytes(size, this.runner.limits.maxSourceBytes);
+    this.checkSizes(task);
     const joins = this.flights.has(flight);
     client.willWait(joins ? undefined : "render");
     if (joins) {
@@ -72,11 +73,21 @@ export class Renders {
     }
 
     return this.flights.join(flight, client.left, async (abandoned) => {
-      const make = (): Promise<RenderResult> => this.load(task, abandoned);
+      const make = (): Promise<RenderResult> => this.load(task, abandoned, (run) => this.render(task, run));
       if (!cache) return make();
       const result = await cache.once(key, generation, { ms: this.runner.limits.timeoutMs, abandoned }, make);
       return "made" in result ? result.made : { entry: result.found };
     });
+  }
+
+  /** Draws an animation's frames into a sink, and gives the render's warning. Sharing and caching are the caller's. */
+  film(task: RenderTask, sink: FilmSink, abandoned: AbortSignal): Promise<string | undefined> {
+    this.checkSizes(task);
+    return this.load(task, abandoned, async (run) => (await this.runner.film(run, sink)).warning);
+  }
+
+  private checkSizes({ original, overlays = [] }: RenderTask): void {
+    for (const { size } of [original, ...overlays]) checkBytes(size, this.runner.limits.maxSourceBytes);
   }
 
   private cacheFor(original: Original): Cache | undefined {
@@ -84,20 +95,28 @@ export class Renders {
   }
 
   /** A remote image is fetched before it takes a CPU slot; a local one is read after, so that waiting costs no memory. */
-  private async load(task: RenderTask, abandoned: AbortSignal): Promise<RenderResult> {
+  private async load<T>(task: RenderTask, abandoned: AbortSignal, use: (run: RenderRun) => Promise<T>): Promise<T> {
     const { original, derive } = task;
-    if (derive) return this.render(task, await derive(abandoned), abandoned);
+    const from = async (source: DerivedPicture, beforeWaiting?: RenderRun["beforeWaiting"]): Promise<T> =>
+      use({
+        fileBytes: source.size,
+        inputOf: await this.inputsOf(task, source),
+        spec: task.spec,
+        abandoned,
+        beforeWaiting,
+      });
+    if (derive) return from(await derive(abandoned));
     const { type, size, read, remote: shared } = original;
-    if (!shared) return this.render(task, { type, size, read, shared }, abandoned);
+    if (!shared) return from({ type, size, read, shared });
     const { budget, heavySources } = this;
     const beforeWaiting = (cost: Cost): void => {
       const mayLetGo = original.size > SMALL_BYTES && original.letGo;
       if (mayLetGo && isHeavy({ cost }) && !heavySources.tryHold(task, original)) throw new MustLetGo();
     };
-    const withBytes = (): Promise<RenderResult> =>
+    const withBytes = (): Promise<T> =>
       budget.holding(
         original,
-        (bytes) => this.render(task, { type, size, shared, read: async () => bytes }, abandoned, beforeWaiting),
+        (bytes) => from({ type, size, shared, read: async () => bytes }, beforeWaiting),
         abandoned,
       );
     try {
@@ -112,25 +131,26 @@ export class Renders {
     }
   }
 
-  private async render(
-    { key, original, overlays, spec, generation }: RenderTask,
+  private async inputsOf(
+    { original, overlays, spec, generation }: RenderTask,
     source: DerivedPicture,
-    abandoned: AbortSignal,
-    beforeWaiting?: RenderRun["beforeWaiting"],
-  ): Promise<RenderResult> {
-    const { metrics } = this;
-    const cache = this.cacheFor(original);
+  ): Promise<RenderRun["inputOf"]> {
     // Kept pixels are those of the first page, and of the main picture.
-    const pixelCache = spec.page || spec.embedded ? undefined : cache;
+    const pixelCache = spec.page || spec.embedded ? undefined : this.cacheFor(original);
     const faces = await this.knownFaces.of(original, spec, generation);
-    const inputOf = (): RenderInput => ({
+    return (): RenderInput => ({
       ...source,
       faces: spec.embedded ? undefined : faces,
       overlays: overlays?.map(({ type, size, read, remote }) => ({ type, size, read, shared: remote })),
       decoded: pixelCache?.decoded(original.id),
       keep: pixelCache && ((decoded): void => pixelCache.keepDecoded(original.id, decoded, generation)),
     });
-    const rendered = await this.runner.run({ fileBytes: source.size, inputOf, spec, abandoned, beforeWaiting });
+  }
+
+  private async render({ key, original, generation }: RenderTask, run: RenderRun): Promise<RenderResult> {
+    const { metrics } = this;
+    const cache = this.cacheFor(original);
+    const rendered = await this.runner.run(run);
 
     const { path } = generation;
     if ("asItIs" in rendered) {
