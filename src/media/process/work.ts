@@ -41,6 +41,8 @@ export interface Turn {
   folder: string;
   /** Aborts at the deadline, at shutdown and once nobody waits. Its reason is the request's answer. */
   signal: AbortSignal;
+  /** Where each program is installed. */
+  programs: WorkshopRules["programs"];
   /** Runs a program to its end. If `signal` aborts, it kills the program and its children, and throws the reason. */
   run(command: Command): Promise<Ended>;
 }

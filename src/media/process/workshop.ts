@@ -88,7 +88,8 @@ export class Workshop {
     const record = this.durations.startTimer({ purpose: order.purpose });
     try {
       await mkdir(folder, { recursive: true, mode: 0o700 });
-      const result = await work({ folder, signal, run: (command) => this.run(command, order, folder, signal) });
+      const run = (command: Command): Promise<Ended> => this.run(command, order, folder, signal);
+      const result = await work({ folder, signal, programs: this.rules.programs, run });
       record({ outcome: "ok" });
       return result;
     } catch (error) {

@@ -6,7 +6,8 @@ export const PLAN_VARIABLE = "LAUNCH_PLAN";
 export const LIFELINE = 3;
 /** As in a shell: the program could not be started. */
 export const NOT_STARTED = 126;
-export const NICENESS = 10;
+/** A third of the CPU that a render gets. With much less, a still would time out whenever renders keep it busy. */
+export const NICENESS = 5;
 
 export interface Confinement {
   /** Files and folders to read and execute. Those that are not there are passed over. */
