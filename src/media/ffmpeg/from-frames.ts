@@ -40,7 +40,7 @@ export async function videoFromFrames(
       const made = join(turn.folder, "video");
       const output = ["-vf", filtersFor(size), ...TIMING, ...videoFileArgs(format, quality), made];
       const input = { type: "mkv", size: Bun.file(path).size, place: { path } } as const;
-      await runOn(input, turn, "ffmpeg", (open) => [...open(), ...output]);
+      await runOn(input, turn, "ffmpeg", (open) => [...open(), ...output], { maxFramePixels: limits.maxOutputPixels });
       await rename(made, to);
     });
   } finally {
