@@ -31,7 +31,7 @@ const STARTS: [RegExp, MediaType | Flavour][] = [
 const LATE_PDF = /^.{1,1024}?%PDF-\d\.\d.{0,1024}?\d\s+\d+\s+obj/s;
 /** Texts that are something else, whatever their name: markup, playlists and ffmpeg's lists of files. */
 const OTHER_TEXT =
-  /^\s*(<(!doctype|!--|\?xml|\?php|html|head|body|script|table|meta)|#EXTM3U|ffconcat |\[playlist\]|file\s+'.*'\s*$)/im;
+  /^\s*(<(!doctype|!--|\?xml|\?php|html|head|body|script|table|meta)|#EXTM3U|ffconcat |\[playlist\]|file +'.*'\r?(\n|$))/i;
 const CONTROL_CODE = /[\0-\x08\x0e-\x19]/;
 
 /** The type of a document, video or sound from its first `HEAD_BYTES`. The extension settles only what they leave open. */
@@ -50,7 +50,7 @@ export function detectMedia(bytes: Buffer, extension = ""): MediaType | undefine
     ? (isoMedia(head, named) ?? transportStream(start) ?? soundFrames(start, named))
     : undefined;
   if (weak) return weak;
-  if (OTHER_TEXT.exec(text)?.index === 0) return undefined;
+  if (OTHER_TEXT.test(text)) return undefined;
   if (LATE_PDF.test(head)) return "pdf";
   return isText && named === "csv" ? "csv" : undefined;
 }

@@ -50,8 +50,9 @@ export async function start(body: Arriving, typeKnown = false): Promise<Started>
         // A long preamble is not searched again for each piece.
         nextLook = body.received < HEAD_BYTES ? 0 : body.received * 2;
       }
-      const enough = typeKnown && body.received > holdBytes;
-      const piece = enough ? "late" : await (typeKnown ? Promise.race([late, upcoming]) : upcoming);
+      const mayStop = typeKnown && pieces.length > 0;
+      const enough = mayStop && body.received > holdBytes;
+      const piece = enough ? "late" : await (mayStop ? Promise.race([late, upcoming]) : upcoming);
       if (piece === "late") return { body, head: Buffer.concat(pieces), upcoming };
       if (!piece) return { body, head: Buffer.concat(pieces) };
       pieces.push(piece);

@@ -14,7 +14,7 @@ const CAUSES: [RegExp, string][] = [
   [/moov atom not found/, "it has no index, as when a recording or an upload is cut short"],
   [/Skipped opening external track|error opening alias/, "its content is in another file"],
   [/Decoder \(codec .*\) not found|no decoder found|Unsupported codec/i, "this server's ffmpeg lacks its codec"],
-  [/partial file|ended prematurely|truncat|End of file|unexpected EOF/i, "it is cut short"],
+  [/partial file|ended prematurely|End of file|unexpected EOF/i, "it is cut short"],
   [/does not contain any stream|matches no streams/, "it has no track of the kind that is needed"],
   [/Invalid data|could not find codec parameters|error reading header|error while decoding/i, "its data is damaged"],
 ];
