@@ -27,9 +27,9 @@ export function costOfDrawing(file: Buffer, { contents, heapBytes }: PageReply, 
   // The canvas, its copy, and a layer for what is see-through.
   const canvas = costAt({ bytesPerPixel: 10, msPerMegapixel: 20 }, size);
   if (!contents) return together(canvas, { bytes: INTRICATE_HEAP, ms: 5000 });
-  const { objects, picturePixels, largestPicturePixels } = contents;
-  // pdfium keeps each picture that it has decoded, up to a bound, and JPEG 2000 takes four bytes a sample meanwhile.
-  const pictures = Math.min(4 * picturePixels, UNFORESEEN_HEAP) + 4 * largestPicturePixels;
+  const { objects, picturePixels, pictureBytes, decoderBytes } = contents;
+  // A picture that is shown many times is decoded once, so their sum can be far too high.
+  const pictures = Math.min(pictureBytes, UNFORESEEN_HEAP) + decoderBytes;
   const ms = objects / 50 + (25 * picturePixels) / 1e6;
   return together(canvas, { bytes: pictures, ms }, memory(Math.max(0, heapBytes - heapForOpening(file))));
 }

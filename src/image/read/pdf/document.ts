@@ -6,10 +6,11 @@ const LOAD_ERRORS: Record<number, string> = {
   4: "the PDF needs a password",
   5: "the PDF is encrypted with a certificate or by a rights manager",
 };
-const FORM_TYPES = { none: 0, xfaOnly: 2 };
+const XFA_ONLY = 2;
 /** FPDF_FORMFILLINFO of version 2 with no callbacks, and so no platform for scripts. */
 const FORM_HOST = [2, ...Array<number>(63).fill(0)];
 const THREE_BYTES_A_PIXEL = 2;
+const UNTURNED = 0;
 const WITH_ANNOTATIONS = 0x01;
 const RED_FIRST = 0x10;
 
@@ -45,15 +46,14 @@ export class OpenPage implements Disposable {
   parse(): void {
     const { pdfium, document, held } = this;
     const { c } = pdfium;
-    const formType = c.FPDF_GetFormType(document);
-    if (formType === FORM_TYPES.xfaOnly) this.warnings.push("the PDF is an XFA form, whose fields are not drawn");
-    if (formType !== FORM_TYPES.none) {
-      const host = held.adopt(pdfium.struct(FORM_HOST), c.free);
-      this.form = held.adopt(c.FPDFDOC_InitFormFillEnvironment(document, host), c.FPDFDOC_ExitFormFillEnvironment);
-    }
+    if (c.FPDF_GetFormType(document) === XFA_ONLY)
+      this.warnings.push("the PDF is an XFA form, whose fields are not drawn");
+    // Even where the file declares no form: programs that merge PDFs keep the fields and drop that.
+    const host = held.adopt(pdfium.struct(FORM_HOST), c.free);
+    this.form = held.adopt(c.FPDFDOC_InitFormFillEnvironment(document, host), c.FPDFDOC_ExitFormFillEnvironment);
     this.page = held.adopt(c.FPDF_LoadPage(document, this.number - 1), c.FPDF_ClosePage);
     if (!this.page) throw this.damage();
-    // This gives an appearance to each field that has only a value. Fields are then drawn as any annotation is.
+    // This gives an appearance to each field that has only a value.
     c.FORM_OnAfterLoadPage(this.page, this.form);
     held.defer(() => c.FORM_OnBeforeClosePage(this.page, this.form));
   }
@@ -70,8 +70,9 @@ export class OpenPage implements Disposable {
     const bitmap = c.FPDFBitmap_CreateEx(part.width, part.height, THREE_BYTES_A_PIXEL, pixels, 3 * part.width);
     if (!bitmap) throw new RangeError("pdfium refused the bitmap");
     held.adopt(bitmap, c.FPDFBitmap_Destroy);
-    const flags = WITH_ANNOTATIONS | RED_FIRST;
-    c.FPDF_RenderPageBitmap(bitmap, this.page, -part.left, -part.top, whole.width, whole.height, 0, flags);
+    const placing = [-part.left, -part.top, whole.width, whole.height, UNTURNED, WITH_ANNOTATIONS | RED_FIRST];
+    c.FPDF_RenderPageBitmap(bitmap, this.page, ...placing);
+    c.FPDF_FFLDraw(this.form, bitmap, this.page, ...placing);
     return new Uint8Array(pdfium.bytes(pixels, length));
   }
 

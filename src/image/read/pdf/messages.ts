@@ -32,9 +32,10 @@ export interface Sheet {
 
 export interface Contents {
   objects: number;
-  /** Of all its pictures, and of the largest. */
   picturePixels: number;
-  largestPicturePixels: number;
+  /** What its pictures take once decoded, and the most that decoding one of them takes besides. */
+  pictureBytes: number;
+  decoderBytes: number;
   /** The share of the page that pictures cover. */
   pictureShare: number;
   warnings: string[];

@@ -8,7 +8,7 @@ type FunctionName =
   | "free"
   | `FPDF_${"InitLibrary" | "SetSystemFontInfo" | "GetLastError" | "LoadCustomDocument" | "CloseDocument"}`
   | `FPDF_${"DocumentHasValidCrossReferenceTable" | "GetFormType" | "GetPageCount" | "GetPageSizeByIndexF"}`
-  | `FPDF_${"LoadPage" | "ClosePage" | "RenderPageBitmap"}`
+  | `FPDF_${"LoadPage" | "ClosePage" | "RenderPageBitmap" | "FFLDraw"}`
   | `FPDFDOC_${"Init" | "Exit"}FormFillEnvironment`
   | `FORM_${"OnAfterLoadPage" | "OnBeforeClosePage"}`
   | `FPDFBitmap_${"CreateEx" | "Destroy"}`
@@ -16,7 +16,7 @@ type FunctionName =
   | `FPDFPageObj_${"GetType" | "GetMatrix"}`
   | `FPDFFormObj_${"CountObjects" | "GetObject"}`
   | `FPDFAnnot_${"GetObjectCount" | "GetObject" | "GetStringValue" | "GetFormFieldValue"}`
-  | "FPDFImageObj_GetImagePixelSize"
+  | `FPDFImageObj_${"GetImagePixelSize" | "GetImageMetadata" | "GetImageFilterCount" | "GetImageFilter" | "GetImageDataRaw"}`
   | `FPDFText_${"LoadPage" | "ClosePage" | "CountChars" | "GetUnicode" | "GetTextObject" | "HasUnicodeMapError"}`
   | `FPDFTextObj_${"GetFont" | "GetTextRenderMode"}`
   | `FPDFFont_${"GetIsEmbedded" | "GetFontData" | "GetBaseFontName" | "GetGlyphPath"}`;

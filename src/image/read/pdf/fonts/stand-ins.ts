@@ -78,7 +78,11 @@ export class StandIns {
   /** It is asked first for the size alone. */
   private copy(handle: number, to: number, room: number): number {
     const path = this.handedOut[handle - 1] ?? "";
-    return to ? readFileSync(path).copy(this.pdfium.bytes(to, room)) : statSync(path).size;
+    if (to) return readFileSync(path).copy(this.pdfium.bytes(to, room));
+    const { size } = statSync(path);
+    // A font for Chinese is 20 MB, which should not make a plain page count as intricate.
+    this.pdfium.heap.maxBytes += size;
+    return size;
   }
 }
 
