@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { FACE_MODEL } from "./convert-face-model.ts";
 
 interface Notice {
@@ -24,6 +24,10 @@ const STANDARD_LICENCES = ["Apache-2.0", "GPL-3", "LGPL-2", "LGPL-2.1", "LGPL-3"
 
 /** What a package has compiled in, and does not say itself. */
 const COMPILED_IN: Record<string, string> = {
+  "@hyzyla/pdfium":
+    "This is PDFium (https://pdfium.googlesource.com/pdfium, BSD 3-Clause and Apache-2.0), compiled to WebAssembly " +
+    "with Emscripten (MIT). It includes Abseil (Apache-2.0) and the libraries whose licences follow. It is based in " +
+    "part on the work of the FreeType Team (https://freetype.org) and of the Independent JPEG Group.",
   "@squoosh/lib":
     "Of its codecs only JPEG XL is included: libjxl (https://github.com/libjxl/libjxl, BSD 3-Clause), with Highway " +
     "(Apache-2.0), Brotli (MIT) and skcms (BSD 3-Clause).",
@@ -31,6 +35,9 @@ const COMPILED_IN: Record<string, string> = {
     "This is libheif (https://github.com/strukturag/libheif) with libde265 (https://github.com/strukturag/libde265), " +
     "both LGPL-3.0, compiled to WebAssembly.",
 };
+
+/** The texts of those licences, for a package that carries none of them. */
+const COMPILED_IN_TEXTS: Record<string, string> = { "@hyzyla/pdfium": join(import.meta.dir, "pdfium-licences") };
 
 const PREFACE = `The image-proxy binary contains the software below, unmodified apart from how it finds its own files.
 
@@ -72,9 +79,17 @@ function packageNotice(folder: string): Notice {
     author && `Author: ${typeof author === "object" ? author.name : author}`,
     COMPILED_IN[name],
     ...files.sort().map((file) => read(folder, file)),
+    ...textsIn(COMPILED_IN_TEXTS[name]),
     files.length === 0 && `The package declares ${license}, and carries no licence file.`,
   ];
   return { title: `${name} ${version} (${license ?? "see its text"})`, text: parts.filter(Boolean).join("\n\n") };
+}
+
+function textsIn(folder: string | undefined): string[] {
+  if (!folder) return [];
+  return readdirSync(folder)
+    .sort()
+    .map((file) => `--- ${basename(file, ".txt")} ---\n\n${read(folder, file)}`);
 }
 
 function bunNotice(): Notice {
