@@ -7,6 +7,7 @@ import { faceCrops } from "./faces.ts";
 import { entryScaling, flatness, hitsUnderLoad, memory, pixelScaling, type Row } from "./footprint.ts";
 import { estimates, heavyMix, thumbnailBehindHeavy } from "./heavy.ts";
 import { hit, original } from "./hits.ts";
+import { MEDIA_HEADER, media } from "./media.ts";
 import { gatherPhotos, jpegsIn } from "./photos.ts";
 import { Judge } from "./quality.ts";
 import { cold, largestFirst, newThumbnail, type Setup, smallestFirst } from "./renders.ts";
@@ -62,7 +63,7 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "5" }, only: { type: "string" } },
   allowPositionals: true,
 });
-const names = Object.keys({ ...RENDERS, ...COMPARISONS, ...FOOTPRINTS });
+const names = Object.keys({ ...RENDERS, ...COMPARISONS, media, ...FOOTPRINTS });
 const chosen = values.only?.split(",") ?? names;
 if (!chosen.every((name) => names.includes(name))) stop(`--only takes: ${names.join(", ")}`);
 if (!(Number(values.rounds) >= 1)) stop("--rounds takes a number from 1");
@@ -106,4 +107,5 @@ async function table<Result>(
 
 await table(RENDER_HEADER, RENDERS, renderRows);
 await table(COMPARISON_HEADER, COMPARISONS, (comparison) => [comparisonRow(comparison)]);
+await table(MEDIA_HEADER, { media }, (rows) => rows.map(row));
 await table(header("Measure", "Target", "Result"), FOOTPRINTS, (rows) => rows.map(row));

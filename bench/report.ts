@@ -100,7 +100,7 @@ function ratioOf({ ours, peer }: PhotoResult): number {
 }
 
 /** Of an even number, the mean of the middle two: the upper one would flatter a kind with two photos. */
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const middle = values.toSorted((a, b) => a - b).slice((values.length - 1) >> 1, (values.length >> 1) + 1);
   return sum(middle) / middle.length;
 }
@@ -110,6 +110,6 @@ function againstTarget(ratio: number, target?: number): string[] {
 }
 
 /** Ours, then the peer's. */
-function pair(values: number[]): string {
+export function pair(values: number[]): string {
   return values.map(figure).join(" / ");
 }

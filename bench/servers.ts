@@ -41,6 +41,12 @@ export class Server implements AsyncDisposable {
     return sum(this.processes().map(cpuMsOf));
   }
 
+  /** Of the process, and of the programs that it has run to their end. Theirs is counted in steps of 10 ms. */
+  cpuMsWithPrograms(): number {
+    const { pid } = this.child;
+    return cpuMsOf(pid) + 10 * sum(statusFields(pid).slice(13, 15).map(Number));
+  }
+
   megabytes(field: "VmRSS" | "VmHWM"): number {
     return sum(this.processes().map((pid) => memoryBytesOf(pid, field))) / 2 ** 20;
   }
