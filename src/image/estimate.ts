@@ -35,6 +35,8 @@ export function estimate(decoding: DecodeEstimate, spec: Spec, context?: StepCon
     cropped,
     spec.tilt ? together(costOfTilt(decoding.frames, start), costOfCrops(start, spec)) : FREE,
     costOfSteps(start, result, spec, Math.max(8 * (mark?.scale ?? 0) ** 2, copy)),
-    together(memory(held + (context.keptProfile ? bytesOf(result) : 0)), costOfEncoding(content, format, tools)),
+    tools.filming
+      ? FREE
+      : together(memory(held + (context.keptProfile ? bytesOf(result) : 0)), costOfEncoding(content, format, tools)),
   );
 }

@@ -63,7 +63,7 @@ export class Renderer {
     const { limits } = this.settings;
     const maxOutputPixels = Math.max(limits.maxOutputPixels, limits.maxSourcePixels);
     const settings = { ...this.settings, limits: { ...limits, maxOutputPixels } };
-    return this.withSource(input, spec, { settings, deadline }, async (source, tools) => {
+    return this.withSource(input, spec, { settings, deadline, filming: true }, async (source, tools) => {
       await drawFilm(source, spec, sink, tools);
       return { warning: warningsAbout(await source.header(), spec) };
     });
@@ -89,7 +89,7 @@ export class Renderer {
   private async withSource<T>(
     input: RenderInput,
     spec: Spec,
-    terms: Pick<RenderTools, "settings" | "deadline" | "refining">,
+    terms: Pick<RenderTools, "settings" | "deadline" | "refining" | "filming">,
     work: (source: SourceImage, tools: RenderTools) => Promise<T>,
   ): Promise<T> {
     const { profiles, workers, codecs, kernel } = this;

@@ -5,7 +5,7 @@ import { isAbsent } from "../../sources/origin.ts";
 import { type FileKind, isAudioFormat } from "../../spec/media-types.ts";
 import { normalise } from "../../spec/normalise.ts";
 import type { Deliverer, Delivery } from "../delivery.ts";
-import { OtherNames, untilUnchanged } from "../finding.ts";
+import { isNoImage, OtherNames, untilUnchanged } from "../finding.ts";
 import type { Answer, Client } from "../job.ts";
 import type { RuledJob } from "../original-rules.ts";
 import type { Animations } from "./animations.ts";
@@ -28,7 +28,16 @@ export class MediaDelivery implements Deliverer {
     private readonly animations: Animations,
   ) {}
 
-  async deliver(job: RuledJob, client: Client): Promise<Answer> {
+  deliver(job: RuledJob, client: Client): Promise<Answer> {
+    const [standIn, ...others] = job.standIns ?? [];
+    const own = this.asEither({ ...job, standIns: undefined }, client);
+    return own.catch((error: unknown) => {
+      if (!standIn || !isNoImage(error)) throw error;
+      return this.asImage({ ...job, location: standIn, otherLocations: others, standIns: undefined }, client);
+    });
+  }
+
+  private async asEither(job: RuledJob, client: Client): Promise<Answer> {
     const { path } = job.location;
     const named = kindOfExtension(extensionOfName(path));
     const asImage = (): Promise<Answer> => this.asImage(job, client);
@@ -81,6 +90,6 @@ function hasCode(error: unknown, code: ProxyError["code"]): boolean {
 }
 
 /** Of several names, the one that exists may be the other kind's. */
-function isOtherKind(error: unknown, { otherLocations = [], standIns = [] }: RuledJob): boolean {
-  return hasCode(error, "not_an_image") || (isAbsent(error) && otherLocations.length + standIns.length > 0);
+function isOtherKind(error: unknown, { otherLocations = [] }: RuledJob): boolean {
+  return hasCode(error, "not_an_image") || (isAbsent(error) && otherLocations.length > 0);
 }

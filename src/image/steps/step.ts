@@ -12,6 +12,8 @@ import type { WriteTools } from "../write/writer.ts";
 
 export interface RenderTools extends ReadTools, WriteTools {
   settings: RenderSettings;
+  /** The frames go to a sink, and no writer runs. */
+  filming?: boolean;
   /** Draws the first frame of one of the request's overlays. The pixels last until the render ends. */
   drawOverlay(index: number, spec: Spec): Promise<Pixels>;
 }
