@@ -147,6 +147,14 @@ describeWith(["ffmpeg"], "ffmpeg's input", () => {
     expect(probed(body).seconds).toBeCloseTo(30, 1);
   });
 
+  test("a client past its rate limit gets originals, but no request is made for its stills", async () => {
+    const counted = await startRangeOrigin({ "a.mp4": video, "b.mp4": video });
+    const limited = await startProxy({ ALLOWED_TYPES: "video", FALLBACK_IMAGE_URL: counted.url, RATE_LIMIT: 1 });
+    expect((await limited.get(`/a.mp4${STILL}`)).status).toBe(200);
+    expect([(await limited.get(`/b.mp4${STILL}`)).status, counted.asked("b.mp4")]).toEqual([429, []]);
+    expect((await limited.get("/b.mp4")).status).toBe(200);
+  });
+
   test("an origin that hangs is a 504", async () => {
     const hanging = await startRangeOrigin(
       { "a.mp4": video },

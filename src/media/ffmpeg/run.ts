@@ -47,9 +47,9 @@ export async function runOn(
   turn: Turn,
   program: "ffmpeg" | "ffprobe",
   argsOf: (open: OpenInput) => string[],
-  limits?: Pick<MediaLimits, "maxFramePixels">,
+  limits: Pick<MediaLimits, "maxFramePixels">,
 ): Promise<Ended> {
-  const guards = guardsFor(input.type, limits?.maxFramePixels ?? MOST_PIXELS);
+  const guards = guardsFor(input.type, limits.maxFramePixels);
   const access = await accessTo(input, turn);
   try {
     const quiet = ["-hide_banner", "-v", "error", ...(program === "ffmpeg" ? ["-nostdin"] : [])];
