@@ -1,6 +1,5 @@
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { remove } from "../folder.ts";
 import type { Command, Turn } from "../process/workshop.ts";
 import { APPLICATIONS, type Filter } from "./filters.ts";
@@ -14,16 +13,14 @@ export interface Conversion {
   mostPages: number;
 }
 
-/** It asks for that if the profile was not made for its build. */
-const START_AGAIN = 81;
+/** On a profile that does not name its build it ends with 81. Its script then tries again, and trips on the old socket. */
+const START_AGAIN = [81, 1];
 /** It listens for other instances in the first of these that can be written, whatever TMPDIR says. */
 const SOCKET_FOLDERS = ["/tmp", "/var/tmp"];
 
 /** Gives the path of the PDF, if LibreOffice could read the file. */
 export async function convert(turn: Turn, { input, filter, mostPages }: Conversion): Promise<string | undefined> {
-  const profile = join(turn.folder, "profile");
-  const profileUrl = pathToFileURL(profile).href;
-  await writeProfile(profile, turn.programs.soffice ?? "");
+  const profileUrl = await writeProfile(turn.folder, turn.programs.soffice ?? "");
   const options = {
     PageRange: { type: "string", value: `1-${mostPages}` },
     // A form's fields are then drawn as the rest of the page is.
@@ -50,7 +47,7 @@ export async function convert(turn: Turn, { input, filter, mostPages }: Conversi
       .then(({ status }) => status)
       .finally(() => removeSocket(profileUrl));
   const first = await run();
-  const status = first === START_AGAIN ? await run() : first;
+  const status = START_AGAIN.includes(first) ? await run() : first;
   const pdf = join(turn.folder, input.replace(/\.\w+$/, ".pdf"));
   // It ends with 0 when it cannot read a file, too.
   const made = await lstat(pdf).catch(() => undefined);

@@ -9,6 +9,7 @@ import { csvRows } from "./csv.ts";
 import { type Findings, incomplete, locked } from "./findings.ts";
 import { examineOlder } from "./older.ts";
 import { examinePackage } from "./package.ts";
+import { tidiedRtf } from "./rtf.ts";
 import { convert } from "./soffice.ts";
 import { writeTable } from "./table.ts";
 
@@ -36,16 +37,14 @@ async function prepare(file: Buffer, type: MediaType, input: string, { signal }:
     await writeTable(() => csvRows(file), input);
     return { filter: "OpenDocument Spreadsheet Flat XML" };
   }
+  if (type === "rtf") {
+    await writeFile(input, tidiedRtf(file));
+    return { filter: "Rich Text Format" };
+  }
+  await writeFile(input, file);
   try {
-    const findings = await examine(file, type, signal);
-    await writeFile(input, file);
-    return findings;
+    return file.toString("latin1", 0, 2) === "PK" ? await examinePackage(file, type, signal) : examineOlder(file);
   } catch (error) {
     throw error instanceof RangeError ? incomplete() : error;
   }
-}
-
-async function examine(file: Buffer, type: MediaType, signal: AbortSignal): Promise<Findings> {
-  if (type === "rtf") return { filter: "Rich Text Format" };
-  return file.toString("latin1", 0, 2) === "PK" ? examinePackage(file, type, signal) : examineOlder(file);
 }
