@@ -26,8 +26,15 @@ export function fileCutShort(): ProxyError {
   return damagedFile("it is cut short");
 }
 
+/** Such a file would otherwise pass for a sound. */
+export function checkVideoReadable({ unreadableVideo }: Facts): void {
+  if (unreadableVideo) throw damagedFile("its video is damaged, or this server's ffmpeg lacks the codec");
+}
+
 export function showsCut(type: MediaType, stderr: string): boolean {
   if (isBroadcast(type) || type === "mp3" || WAV_OF_UNSTATED_LENGTH.test(stderr)) return false;
+  // Its reader hands on half a packet with no complaint.
+  if (type === "wmv") return SPOILT_PICTURE.test(stderr);
   return CUT.test(stderr) || CUT_PACKET.test(stderr);
 }
 

@@ -9,6 +9,8 @@ export interface Facts {
   /** The file's first timestamp. `-ss` and every other time here count from it. */
   start: number;
   video?: VideoTrack;
+  /** It has a video track, but none that ffmpeg can decode. */
+  unreadableVideo?: boolean;
   audio?: AudioTrack;
   cover?: Track & Size;
   /** Under lower-case names, with location tags too. */
@@ -43,6 +45,7 @@ export interface VideoTrack extends TimedTrack, Size {
   gamut?: "bt2020" | "smpte431" | "smpte432";
   /** Of a decoded frame. */
   bytesPerPixel: number;
+  /** Some of its frames may be. */
   interlaced?: boolean;
   alpha?: boolean;
 }

@@ -16,7 +16,7 @@ const TRANSFERS = { pq: "smpte2084", hlg: "arib-std-b67" };
 const MATRIX_TAGS = { bt601: "smpte170m", bt709: "bt709", bt2020: "bt2020nc", smpte240m: "smpte240m" };
 
 /** Marks frames as what `videoFilters` makes. Newer encoders take their tags from the frames. */
-export const TAG_AS_BT709 = "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=bt709:field_mode=prog";
+const TAG_AS_BT709 = "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=bt709:field_mode=prog";
 
 const AS_VIDEO = ["format=yuv420p", "setsar=1", TAG_AS_BT709];
 
@@ -49,7 +49,7 @@ export function evenSize({ width, height }: Size): Size {
 
 function inOurColours(track: VideoTrack, { width, height }: Size, part: Region | undefined, out: string): string[] {
   const { interlaced, matrix, hdr, gamut } = track;
-  const shown = [...(interlaced ? ["bwdif=mode=send_frame"] : []), ...(part ? [cropTo(part)] : [])];
+  const shown = [...(interlaced ? ["yadif=deint=interlaced"] : []), ...(part ? [cropTo(part)] : [])];
   const scale = `scale=${width}:${height}:${SCALER_FLAGS}:in_color_matrix=${matrix}`;
   if (!hdr && !gamut) return [...shown, scale + out];
   // Work in floats is slow, so it comes after the shrinking.

@@ -32,6 +32,8 @@ const RUN_UPS = { indexed: [0, 5, 60, Infinity], broadcast: [2, 15, 120, Infinit
 const ENCODER_DELAY_SECONDS = 0.25;
 /** At 29.97 frames a second, the frame of second 3 begins just after it. */
 const MOST_LATENESS_SECONDS = 0.02;
+/** An MPEG file's last frames may bear no time, so it can run on past its stated end. */
+const UNSURE_END_SECONDS = 1;
 
 /** The frame that shows at a second, or the last one. */
 export async function frameAt(footage: Footage, second: number, turn: Turn): Promise<Pixels> {
@@ -54,11 +56,12 @@ export async function frameAt(footage: Footage, second: number, turn: Turn): Pro
   throw damagedFile("none of its frames can be decoded");
 }
 
-function momentOf({ facts, video }: Footage, second: number): number {
+function momentOf({ input, facts, video }: Footage, second: number): number {
   const delay = video.start < ENCODER_DELAY_SECONDS ? video.start : 0;
   const lateness = Math.min(0.45 / video.rate, MOST_LATENESS_SECONDS);
-  const end = video.end ?? facts.duration;
-  const latest = end === undefined || facts.estimated ? Infinity : end - lateness;
+  const end = facts.estimated ? undefined : (video.end ?? facts.duration);
+  const isEndExact = end !== undefined && !isBroadcast(input.type);
+  const latest = isEndExact ? end - lateness : (end ?? Infinity) + UNSURE_END_SECONDS;
   return Math.max(Math.min(second + delay + lateness, latest), video.start);
 }
 

@@ -9,20 +9,23 @@ import { progressOf, REPORT_PROGRESS } from "./progress.ts";
 import { runOn } from "./run.ts";
 import { failureOf } from "./run-failure.ts";
 import { tidyTags } from "./tags.ts";
-import { positive, type Stream, tracksOf } from "./tracks.ts";
+import { asShown, positive, type Stream, tracksOf } from "./tracks.ts";
 
 interface Report {
   format?: { format_name?: string; start_time?: string; duration?: string; tags?: Record<string, string> };
   streams?: Stream[];
+  packets?: { side_data_list?: { side_data_type?: string }[] }[];
 }
 
 /** The largest files that are read through to find a duration which they do not state. */
 const MOST_MEASURED_BYTES = { local: 1024 * 2 ** 20, remote: 16 * 2 ** 20 };
+/** Only they show that an MP4 is encrypted. */
+const FIRST_PACKETS = ["-show_packets", "-read_intervals", "%+#4"];
 
 export function probe(input: MediaInput, { workshop, limits, abandoned }: MediaTools): Promise<Facts> {
   return workshop.take({ purpose: "probe", bytes: PROGRAM_BYTES, abandoned }, async (turn) => {
     // Only a warning tells that a duration is a guess.
-    const args = ["-v", "warning", "-show_format", "-show_streams", "-of", "json=compact=1"];
+    const args = ["-v", "warning", "-show_format", "-show_streams", ...FIRST_PACKETS, "-of", "json=compact=1"];
     const ended = await runOn(input, turn, "ffprobe", (open) => [...args, ...open()], limits);
     const facts = factsOf(parsed(ended.stdout), ended.stderr.includes("Estimating duration from bitrate"));
     // Such a frame leaves its track with no size, and the file would pass for a sound.
@@ -41,9 +44,11 @@ function parsed(stdout: Buffer): Report {
   }
 }
 
-function factsOf({ format = {}, streams = [] }: Report, fromBitRate: boolean): Facts {
+function factsOf({ format = {}, streams = [], packets = [] }: Report, fromBitRate: boolean): Facts {
+  const notes = packets.flatMap(({ side_data_list = [] }) => side_data_list);
+  if (notes.some(({ side_data_type }) => side_data_type === "Encryption info")) throw damagedFile("it is encrypted");
   const start = Number(format.start_time) || 0;
-  const tracks = tracksOf(streams, start);
+  const tracks = tracksOf(format.format_name === "avi" ? streams.map(asShown) : streams, start);
   const { video, audio } = tracks;
   // Ogg keeps a file's tags on a track.
   const tagged =

@@ -16,7 +16,7 @@ const MOST_CHANNELS = 8;
 /** The encoder of a format, with the channels and the sample rate that it can take. */
 export function soundArgs(format: AudioFormat, track: AudioTrack, quality = DEFAULT_QUALITY): string[] {
   const { channels, sampleRate, deep } = track;
-  const fewer = channels > MOST_CHANNELS ? ["-af", "pan=stereo|c0=c0|c1=c1"] : [];
+  const fewer = channels > MOST_CHANNELS ? ["-af", inPairs(channels)] : [];
   const lossy = (encoder: string, rate = SAMPLE_RATES.find((each) => each >= sampleRate) ?? 48_000): string[] => [
     ...fewer,
     ...`-c:a ${encoder} -ac ${Math.min(channels, 2)} -ar ${rate}`.split(" "),
@@ -39,6 +39,13 @@ export function soundArgs(format: AudioFormat, track: AudioTrack, quality = DEFA
     case "wav":
       return ["-c:a", deep ? "pcm_s24le" : "pcm_s16le"];
   }
+}
+
+/** Mixes the channels to the left and the right in turn, so that none goes unheard. */
+function inPairs(channels: number): string {
+  const names = Array.from({ length: channels }, (_, index) => `c${index}`);
+  const side = (parity: number): string => names.filter((_, index) => index % 2 === parity).join("+");
+  return `pan=stereo|c0<${side(0)}|c1<${side(1)}`;
 }
 
 function atQuality(values: number[], quality: number): number {

@@ -9,6 +9,7 @@ import type { MediaInput } from "../input.ts";
 import type { Turn } from "../process/workshop.ts";
 import type { MediaTools } from "../tools.ts";
 import { checkCover, checkFrame } from "./checks.ts";
+import { checkVideoReadable } from "./damage.ts";
 import type { Facts } from "./facts.ts";
 import { type Footage, frameAt } from "./frame.ts";
 import { bytesToDecode, PROGRAM_BYTES } from "./memory.ts";
@@ -30,6 +31,7 @@ export async function stillOf(
   tools: MediaTools,
 ): Promise<DerivedPicture> {
   const { video } = facts;
+  checkVideoReadable(facts);
   if (!video) return coverOf(input, facts, tools);
   const { workshop, limits, abandoned } = tools;
   checkFrame(video, limits);

@@ -6,6 +6,7 @@ import type { MediaInput } from "../input.ts";
 import type { MediaTools } from "../tools.ts";
 import { checkConvertedDuration, checkFrame, checkResult } from "./checks.ts";
 import { type Conversion, convert } from "./convert.ts";
+import { checkVideoReadable } from "./damage.ts";
 import { videoFileArgs } from "./encoders.ts";
 import type { Facts } from "./facts.ts";
 import { decoderWithAlpha } from "./filters.ts";
@@ -55,6 +56,7 @@ export async function toVideo(
 ): Promise<void> {
   const { video, audio } = facts;
   const { limits } = tools;
+  checkVideoReadable(facts);
   if (!video) throw new ProxyError("unsupported_format", `A sound cannot become ${format}: ask for an audio format`);
   checkFrame(video, limits);
   checkAsked(video, 1, spec.limits ?? {});

@@ -11,6 +11,7 @@ export interface Stream extends Partial<Size> {
   sample_aspect_ratio?: string;
   avg_frame_rate?: string;
   r_frame_rate?: string;
+  has_b_frames?: number;
   pix_fmt?: string;
   field_order?: string;
   color_space?: string;
@@ -38,21 +39,34 @@ const MATRICES: Record<string, VideoTrack["matrix"]> = {
   bt2020nc: "bt2020",
   bt2020c: "bt2020",
 };
+/** Their frames say so themselves, whatever the container says. */
+const OFTEN_INTERLACED = ["mpeg2video", "dvvideo"];
 const WIDE_GAMUTS = ["bt2020", "smpte431", "smpte432"] as const;
 
 /** The tracks that a player would choose. `fileStart` is the file's first timestamp. */
-export function tracksOf(streams: Stream[], fileStart: number): Pick<Facts, "video" | "audio" | "cover"> {
+export function tracksOf(
+  streams: Stream[],
+  fileStart: number,
+): Pick<Facts, "video" | "unreadableVideo" | "audio" | "cover"> {
   const known = streams.filter(({ codec_name }) => codec_name);
   const pictures = known.filter((each) => each.codec_type === "video" && each.width && each.height);
   const video = preferred(pictures.filter(({ disposition }) => !disposition?.attached_pic));
   const audio = preferred(known.filter(({ channels, sample_rate }) => channels && Number(sample_rate)));
   const covers = pictures.filter(({ disposition }) => disposition?.attached_pic && !disposition.timed_thumbnails);
   const cover = covers.find((each) => tagOf(each, "comment") === "Cover (front)") ?? covers[0];
+  const hasVideo = streams.some((each) => each.codec_type === "video" && !each.disposition?.attached_pic);
   return {
     video: video && videoOf(video, fileStart),
+    unreadableVideo: (hasVideo && !video) || undefined,
     audio: audio && audioOf(audio, fileStart),
     cover: cover && { index: cover.index, codec: cover.codec_name ?? "", ...sizeOf(cover) },
   };
+}
+
+/** AVI states when frames are decoded. Those that are reordered show a little later. */
+export function asShown(stream: Stream): Stream {
+  const delay = (stream.has_b_frames ?? 0) / (rateOf(stream.r_frame_rate) ?? USUAL_RATE);
+  return { ...stream, start_time: String(Number(stream.start_time) + delay) };
 }
 
 export function positive(value: string | number | undefined): number | undefined {
@@ -81,7 +95,8 @@ function videoOf(stream: Stream, fileStart: number): VideoTrack {
     matrix: MATRICES[color_space] ?? (hdr || gamut === "bt2020" ? "bt2020" : isHd ? "bt709" : "bt601"),
     gamut: gamut ?? (hdr && color_primaries !== "bt709" ? "bt2020" : undefined),
     bytesPerPixel: (/^yuvj?420|^nv12/.test(layout) ? 1.5 : 4) * (/[lb]e$/.test(layout) ? 2 : 1),
-    interlaced: /^[tb][tb]$/.test(stream.field_order ?? "") || undefined,
+    interlaced:
+      /^[tb][tb]$/.test(stream.field_order ?? "") || OFTEN_INTERLACED.includes(stream.codec_name ?? "") || undefined,
     alpha: /^(yuva|gbrap|ya\d|argb|abgr|rgba|bgra)/.test(layout) || tagOf(stream, "alpha_mode") === "1" || undefined,
   };
 }
