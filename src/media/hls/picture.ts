@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { damagedFile } from "../../errors.ts";
 import type { Size } from "../../spec/shapes.ts";
+import { fileCutShort, isBroadcast, showsCut } from "../ffmpeg/damage.ts";
 import { h264Args } from "../ffmpeg/encoders.ts";
 import type { VideoTrack } from "../ffmpeg/facts.ts";
 import { DECODER_ARGS, videoFilters } from "../ffmpeg/filters.ts";
@@ -21,15 +22,14 @@ export interface Cut {
 
 /** The time of each frame that was decoded. */
 const LOG = "frames.txt";
-/** These have no index, so a seek lands anywhere, and not on the key frame before it. */
-const UNINDEXED: MediaInput["type"][] = ["ts", "mpeg"];
-/** How far before the segment each try starts. */
+/** How far before the segment each try starts. In a file with no index, a seek lands after its key frame. */
 const LEADS_SECONDS = [0, 3, 12, 60, Infinity];
+/** Where a rate is halved, every other frame lies midway between two places. This sends them all the same way. */
+const NUDGE_FRAMES = 0.1;
 /** Below this rate, frames out of order would hold the picture back for long. */
 const LEAST_RATE_TO_REORDER = 10;
-const CUT_SHORT = /partial file|ended prematurely/i;
 
-/** Encodes a segment's picture. `output` is the rest of the command: further inputs, and where it all goes. */
+/** Encodes a segment's picture. The rest of the command is given: further inputs, and where it all goes. */
 export async function makePicture(
   input: MediaInput,
   cut: Cut,
@@ -41,7 +41,7 @@ export async function makePicture(
   const [begins, frame] = [secondsOf(timeline, span.first), secondsOf(timeline, 1)];
   // A little late, so as to find a key frame whose time was rounded up.
   const target = Math.min(timeline.origin + begins + frame / 4, track.end ?? Infinity);
-  for (const lead of LEADS_SECONDS.slice(UNINDEXED.includes(input.type) ? 1 : 0)) {
+  for (const lead of LEADS_SECONDS.slice(isBroadcast(input.type) ? 1 : 0)) {
     const seek = target - lead > track.start + frame ? target - lead : 0;
     const argsOf = (open: OpenInput): string[] => [
       ...["-y", "-copyts"],
@@ -54,7 +54,7 @@ export async function makePicture(
     ];
     const { stderr } = await runOn(input, turn, "ffmpeg", argsOf, plan.limits);
     const times = await decodedTimes(turn);
-    if (CUT_SHORT.test(stderr) && (times.at(-1) ?? -Infinity) < begins) throw damagedFile("it is cut short");
+    if (showsCut(input.type, stderr) && (times.at(-1) ?? -Infinity) < begins) throw fileCutShort();
     // If decoding began too late, a later frame has stood in for those before it.
     if ((times[0] ?? Infinity) < (seek > 0 ? begins + frame / 2 : Infinity)) return;
     if (seek === 0) break;
@@ -68,7 +68,7 @@ function filtersOf({ plan: { facts, timeline }, track, size, span }: Cut, afterS
     // Some decoders give grey frames until the first key frame.
     ...(afterSeek ? ["select=key+selected_n"] : []),
     "settb=AVTB",
-    `setpts=PTS-(${Math.round(1e6 * (facts.start + timeline.origin))})`,
+    `setpts=PTS-(${Math.round(1e6 * (facts.start + timeline.origin - secondsOf(timeline, NUDGE_FRAMES)))})`,
     "metadata=mode=add:key=seen:value=1",
     `metadata=mode=print:key=seen:file=${LOG}`,
     `fps=${rate}:eof_action=pass`,

@@ -1,5 +1,6 @@
 // What the encoders are held to, and so what the master playlist can promise before anything is made.
 import type { Size } from "../../spec/shapes.ts";
+import { DEFAULT_QUALITY } from "../ffmpeg/encoders.ts";
 import type { Rendition } from "./ladder.ts";
 import type { Plan } from "./plan.ts";
 import { lengthOf, perSecondOf, SEGMENT_SECONDS } from "./timeline.ts";
@@ -7,7 +8,7 @@ import { MOST_ADDED_BYTES, PACKET_BYTES } from "./transport.ts";
 
 export const SOUND_BITS = 128_000;
 
-const FULL_HD = { pixels: 1920 * 1080, quality: 75, bits: 6_000_000 };
+const FULL_HD = { pixels: 1920 * 1080, bits: 6_000_000 };
 const LEAST_BITS = 150_000;
 /** The AAC encoder keeps to its rate only on average, and each of its frames has a header. */
 const SOUND_SLACK = 1.3;
@@ -24,7 +25,7 @@ const HIGHEST_LEVEL = 42;
 export function capOf({ timeline, quality }: Plan, size: Size, seconds: number): { bits: number; burst: number } {
   const forSize = ((size.width * size.height) / FULL_HD.pixels) ** 0.75;
   const forRate = perSecondOf(timeline.rate) > 31 ? 1.5 : 1;
-  const forQuality = 2 ** (((quality ?? FULL_HD.quality) - FULL_HD.quality) / 25);
+  const forQuality = 2 ** (((quality ?? DEFAULT_QUALITY) - DEFAULT_QUALITY) / 25);
   const bits = Math.round(Math.max(FULL_HD.bits * forSize * forRate * forQuality, LEAST_BITS));
   return { bits, burst: Math.round(bits * Math.max(seconds / SEGMENT_SECONDS, 0.5)) };
 }

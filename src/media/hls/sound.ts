@@ -18,7 +18,12 @@ const PRIMING_FRAMES = 1;
 const LEAD_SECONDS = 3;
 /** A longer hole in the sound is filled with silence. */
 const HOLE_SECONDS = 0.02;
+/** Beyond this ffmpeg may know no layout to mix down from. */
+const MOST_MIXED_CHANNELS = 8;
 const ADTS_HEADER_BYTES = 7;
+/** These time their sound in whole milliseconds, so a seek is off by some samples. */
+const COARSELY_TIMED: MediaInput["type"][] = ["webm", "mkv", "weba", "mka", "flv", "wmv", "wma"];
+const MOST_COUNTED = { seconds: 120, localBytes: 256 * 2 ** 20, remoteBytes: 8 * 2 ** 20 };
 
 /** Encodes a segment's sound into the turn's folder. Gives the arguments that open it, at its time in the stream. */
 export async function makeSound(
@@ -33,17 +38,22 @@ export async function makeSound(
   const frames = Math.max(nearest(span.end) - first, 1);
   const from = timeline.origin + (first - MARGIN_FRAMES) * FRAME_SECONDS;
   const samples = (frames + 2 * MARGIN_FRAMES) * AAC_FRAME_SAMPLES;
+  const counted = countsSamples(input, from, secondsOf(timeline, timeline.frames));
+  const seek = counted ? 0 : Math.min(from, track.end ?? Infinity) - LEAD_SECONDS;
+  const gapless = `aresample=async=1:min_hard_comp=${HOLE_SECONDS}`;
   const filters = [
+    ...(track.channels > MOST_MIXED_CHANNELS ? ["pan=stereo|c0=c0|c1=c1"] : []),
     `aresample=${SAMPLE_RATE}:rematrix_maxval=1`,
     `aformat=sample_fmts=fltp:channel_layouts=${track.channels === 1 ? "mono" : "stereo"}`,
     `asetpts=PTS-(${Math.round((facts.start + from) * SAMPLE_RATE)})`,
-    `atrim=start_pts=0:end_pts=${samples}`,
-    `aresample=async=1:min_hard_comp=${HOLE_SECONDS}:first_pts=0`,
+    `atrim=end_pts=${samples}`,
+    ...(counted ? [gapless] : []),
+    "atrim=start_pts=0",
+    `${gapless}:first_pts=0`,
     "apad",
     "asetpts=N/SR/TB",
     `atrim=end_sample=${samples}`,
   ];
-  const seek = Math.min(from, track.end ?? Infinity) - LEAD_SECONDS;
   const argsOf = (open: OpenInput): string[] => [
     "-copyts",
     ...open(...seekArgs(seek)),
@@ -58,6 +68,12 @@ export async function makeSound(
   if (kept.length < frames) throw damagedFile("its sound cannot be decoded");
   await Bun.write(path, Buffer.concat(kept));
   return ["-itsoffset", (first * FRAME_SECONDS).toFixed(6), "-f", "aac", "-i", FILE];
+}
+
+/** Decoding from the start finds the exact sample, for as far into a file as that is cheap. */
+function countsSamples({ type, size, place }: MediaInput, second: number, duration: number): boolean {
+  const mostBytes = "path" in place ? MOST_COUNTED.localBytes : MOST_COUNTED.remoteBytes;
+  return COARSELY_TIMED.includes(type) && second <= MOST_COUNTED.seconds && (size * second) / duration <= mostBytes;
 }
 
 /** The filters do the exact cut, by the file's own timestamps. */

@@ -72,7 +72,7 @@ function rateOf({ rate, baseRate = rate }: VideoTrack): Rate {
   const isEven = isNear(rate, baseRate) || USUAL_RATES.some((usual) => isNear(rate, usual));
   const [frames, seconds] = asFraction(isEven ? rate : evenedRate(rate, baseRate));
   const perSecond = frames / seconds;
-  if (perSecond < 1) return [frames * Math.ceil(1 / perSecond), seconds];
+  if (perSecond < 1) return [1, 1];
   return [frames, seconds * Math.ceil(perSecond / MOST_RATE)];
 }
 
@@ -88,7 +88,7 @@ function isNear(rate: number, other: number): boolean {
   return Math.abs(rate / other - 1) < 0.002;
 }
 
-/** The rate has been rounded to thousandths. */
+/** A container's clock makes an average rate a little off. */
 function asFraction(rate: number): Rate {
   const whole = Math.round(rate);
   const isNtsc = whole >= 10 && Math.abs(rate - whole / 1.001) < whole / 3000;
