@@ -1,5 +1,6 @@
 import type { Spec } from "../../spec/spec.ts";
 import { checkDuration, checkFrame } from "../ffmpeg/checks.ts";
+import { checkVideoReadable } from "../ffmpeg/damage.ts";
 import type { Facts } from "../ffmpeg/facts.ts";
 import type { MediaLimits } from "../limits.ts";
 import { ladderOf, type Rendition } from "./ladder.ts";
@@ -16,7 +17,8 @@ export interface Plan {
 
 /** A file past a limit is a 422. */
 export function planOf(facts: Facts, { width, height, quality }: Spec, limits: MediaLimits): Plan {
-  if (facts.video) checkFrame(facts.video, limits);
+  if (!facts.video) checkVideoReadable(facts);
+  else checkFrame(facts.video, limits);
   const timeline = timelineOf(facts);
   checkDuration(secondsOf(timeline, timeline.frames), limits);
   return { facts, timeline, renditions: ladderOf(facts.video, { width, height }, limits), quality, limits };
