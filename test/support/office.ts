@@ -63,12 +63,12 @@ const NAMESPACES = [
   .join(" ");
 
 /** `kind` is text, spreadsheet or presentation. */
-export function openDocument(kind, body, styles = "", manifestEntry = "") {
+export function openDocument(kind, body, styles = "") {
   const mimetype = `application/vnd.oasis.opendocument.${kind}`;
   return zip({
     mimetype,
     "content.xml": `<?xml version="1.0"?><office:document-content ${NAMESPACES} office:version="1.2"><office:automatic-styles>${styles}</office:automatic-styles><office:body><office:${kind}>${body}</office:${kind}></office:body></office:document-content>`,
-    "META-INF/manifest.xml": `<?xml version="1.0"?><manifest:manifest xmlns:manifest="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0" manifest:version="1.2"><manifest:file-entry manifest:full-path="/" manifest:version="1.2" manifest:media-type="${mimetype}"/><manifest:file-entry manifest:full-path="content.xml" manifest:media-type="text/xml">${manifestEntry}</manifest:file-entry></manifest:manifest>`,
+    "META-INF/manifest.xml": `<?xml version="1.0"?><manifest:manifest xmlns:manifest="urn:oasis:names:tc:opendocument:xmlns:manifest:1.0" manifest:version="1.2"><manifest:file-entry manifest:full-path="/" manifest:version="1.2" manifest:media-type="${mimetype}"/><manifest:file-entry manifest:full-path="content.xml" manifest:media-type="text/xml"/></manifest:manifest>`,
   });
 }
 
@@ -89,13 +89,50 @@ export function colouredPages(kind, colours) {
   return openDocument(kind, colours.map((_, at) => page(at)).join(""), colours.map(style).join("") + next);
 }
 
-/** Gives a function that has LibreOffice save a file in another format. */
-export function officeSaver() {
-  const folder = tempFolder();
-  return (bytes, from, to) => {
-    writeFileSync(join(folder, `file.${from}`), bytes);
-    const args = [`-env:UserInstallation=file://${folder}/profile`, "--headless", "--convert-to", to, `file.${from}`];
-    run("soffice", args, { cwd: folder });
-    return readFileSync(join(folder, `file.${to}`));
-  };
+const FILTERS = {
+  docx: "MS Word 2007 XML",
+  doc: "MS Word 97",
+  rtf: "Rich Text Format",
+  odt: "writer8",
+  xlsx: "Calc MS Excel 2007 XML",
+  xls: "MS Excel 97",
+  pptx: "Impress MS PowerPoint 2007 XML",
+  ppt: "MS PowerPoint 97",
+};
+
+const PASSWORD = 'options(1).Name = "Password" : options(1).Value = "secret"';
+const OPEN_XML_PASSWORD = 'options(1).Name = "EncryptionData" : options(1).Value = keys()';
+
+/**
+ * Has LibreOffice save each file under its name, in the format that the name says. One called locked.* gets a password.
+ * A macro does it, as the command line can give no password and makes one format at a time.
+ */
+export function savedByOffice(files) {
+  const folder = tempFolder(
+    Object.fromEntries(Object.entries(files).map(([name, bytes]) => [`in-${name}.odf`, bytes])),
+  );
+  const save = (name) => `options(0).Value = "${FILTERS[name.split(".")[1]]}"
+${name.startsWith("locked") ? (name.endsWith("x") ? OPEN_XML_PASSWORD : PASSWORD) : 'options(1).Name = "Unused"'}
+document = StarDesktop.loadComponentFromURL("file://${folder}/in-${name}.odf", "_blank", 0, hidden())
+document.storeToURL("file://${folder}/${name}", options())
+document.close(True)`;
+  const macro = `Sub Main
+Dim options(1) As New com.sun.star.beans.PropertyValue
+Dim keys(1) As New com.sun.star.beans.NamedValue
+keys(0).Name = "CryptoType" : keys(0).Value = "Standard" : keys(1).Name = "OOXPassword" : keys(1).Value = "secret"
+Dim hidden(0) As New com.sun.star.beans.PropertyValue
+hidden(0).Name = "Hidden" : hidden(0).Value = True
+options(0).Name = "FilterName"
+${Object.keys(files).map(save).join("\n")}
+StarDesktop.terminate()
+End Sub`;
+  const start = (what) =>
+    run("soffice", [`-env:UserInstallation=file://${folder}/profile`, "--headless", what], { timeout: 150_000 });
+  start("--terminate_after_init");
+  writeFileSync(
+    join(folder, "profile/user/basic/Standard/Module1.xba"),
+    `<script:module xmlns:script="http://openoffice.org/2000/script" script:name="Module1" script:language="StarBasic">${macro}</script:module>`,
+  );
+  start("macro:///Standard.Module1.Main");
+  return Object.fromEntries(Object.keys(files).map((name) => [name, readFileSync(join(folder, name))]));
 }

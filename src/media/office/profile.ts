@@ -1,6 +1,5 @@
 import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { pathToFileURL } from "node:url";
 
 type Values = Record<string, string | number | boolean>;
 
@@ -50,7 +49,12 @@ export async function writeProfile(folder: string, soffice: string): Promise<str
     join(profile, "user/registrymodifications.xcu"),
     `<?xml version="1.0" encoding="UTF-8"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">${items.join("")}</oor:items>`,
   );
-  return pathToFileURL(profile).href;
+  return urlOf(profile);
+}
+
+/** Spelled as LibreOffice spells it, since URLs are compared as text. */
+function urlOf(path: string): string {
+  return `file://${encodeURI(path).replace(/[#?]/g, encodeURIComponent)}`;
 }
 
 /**
@@ -59,7 +63,7 @@ export async function writeProfile(folder: string, soffice: string): Promise<str
  * folders are left out too, as `..` would lead from them to any file.
  */
 function providers(folder: string): string {
-  const files = [`"${pathToFileURL(folder).href}/".*`, "FileContentProvider"];
+  const files = [`"${urlOf(folder)}/".*`, "FileContentProvider"];
   const nodes = [files, ...INNER_PROVIDERS].map(([pattern = "", service], index) => {
     const values = { ServiceName: `com.sun.star.ucb.${service}`, URLTemplate: pattern, Arguments: "" };
     return `<node oor:name="Provider${index}" oor:op="replace">${properties(values)}</node>`;

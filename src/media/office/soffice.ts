@@ -15,22 +15,29 @@ export interface Conversion {
 
 /** On a profile that does not name its build it ends with 81. Its script then tries again, and trips on the old socket. */
 const START_AGAIN = [81, 1];
+const CANNOT_START = 77;
 /** It listens for other instances in the first of these that can be written, whatever TMPDIR says. */
 const SOCKET_FOLDERS = ["/tmp", "/var/tmp"];
 
 /** Gives the path of the PDF, if LibreOffice could read the file. */
 export async function convert(turn: Turn, { input, filter, mostPages }: Conversion): Promise<string | undefined> {
   const profileUrl = await writeProfile(turn.folder, turn.programs.soffice ?? "");
+  // It would take a $ for the start of a variable.
+  const profile = profileUrl.replaceAll("$", "\\$");
   const options = {
     PageRange: { type: "string", value: `1-${mostPages}` },
     // A form's fields are then drawn as the rest of the page is.
     ExportFormFields: { type: "boolean", value: "false" },
+    ExportNotes: { type: "boolean", value: "false" },
+    Quality: { type: "long", value: "90" },
     ExportBookmarks: { type: "boolean", value: "false" },
   };
   const command: Command = {
     program: "soffice",
     args: [
-      `-env:UserInstallation=${profileUrl}`,
+      `-env:UserInstallation=${profile}`,
+      // As root it would try to write the extensions that all users share.
+      `-env:UNO_SHARED_PACKAGES_CACHE=${profile}/shared`,
       "-env:OSL_SOCKET_PATH=.",
       "-env:DISABLE_EXTENSION_SYNCHRONIZATION=1",
       "-env:SecureUserConfig=false",
@@ -48,6 +55,7 @@ export async function convert(turn: Turn, { input, filter, mostPages }: Conversi
       .finally(() => removeSocket(profileUrl));
   const first = await run();
   const status = START_AGAIN.includes(first) ? await run() : first;
+  if (status === CANNOT_START) throw new Error("LibreOffice cannot start; LOG_LEVEL=debug shows why");
   const pdf = join(turn.folder, input.replace(/\.\w+$/, ".pdf"));
   // It ends with 0 when it cannot read a file, too.
   const made = await lstat(pdf).catch(() => undefined);

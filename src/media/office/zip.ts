@@ -18,7 +18,7 @@ const PIECE_BYTES = 256 * 1024;
 
 /** The archive's list of files. It throws a RangeError where a number points outside the file. */
 export function zipEntries(file: Buffer): ZipEntry[] {
-  const end = file.lastIndexOf(END, undefined, "latin1");
+  const end = file.lastIndexOf(END);
   if (end < 0) throw incomplete();
   let at = file.readUInt32LE(end + 16);
   if (at === IN_64_BITS) {

@@ -1,4 +1,4 @@
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { ConfigError } from "../../errors.ts";
 import type { FileKind } from "../../spec/media-types.ts";
@@ -12,6 +12,7 @@ export interface ProgramSettings {
 
 const PREFIX = "IMAGE_PROXY_";
 const OFFICE_PACKAGES = "libreoffice-writer-nogui libreoffice-calc-nogui libreoffice-impress-nogui";
+const OFFICE_LIBRARIES = { Writer: "libswlo.so", Calc: "libsclo.so", Impress: "libsdlo.so" };
 
 /** Those that the allowed types need. A missing one is a `ConfigError` that names its package. */
 export function findPrograms(settings: ProgramSettings): WorkshopRules["programs"] {
@@ -25,14 +26,19 @@ export function findPrograms(settings: ProgramSettings): WorkshopRules["programs
     programs.ffmpeg = ffmpeg;
     programs.ffprobe = ffprobe ?? missing("ffprobe is neither beside ffmpeg nor on PATH");
   }
-  if (kinds.includes("office")) {
-    const soffice =
-      find(SOFFICE_PATH ?? "soffice") ??
-      refuse("office", lackOf("soffice", SOFFICE_PATH), OFFICE_PACKAGES, "SOFFICE_PATH");
-    // LibreOffice's script would only start a dozen other processes on the way to this one.
-    programs.soffice = beside(soffice, "soffice.bin") ?? soffice;
-  }
+  if (kinds.includes("office")) programs.soffice = findOffice(SOFFICE_PATH);
   return programs;
+}
+
+function findOffice(given: string | undefined): string {
+  const missing = (lack: string): never => refuse("office", lack, OFFICE_PACKAGES, "SOFFICE_PATH");
+  const script = find(given ?? "soffice") ?? missing(lackOf("soffice", given));
+  // LibreOffice's script would only start a dozen other processes on the way to this one.
+  const program = beside(script, "soffice.bin");
+  if (!program) return script;
+  const has = (library: string): boolean => existsSync(join(dirname(realpathSync(program)), library));
+  const absent = Object.entries(OFFICE_LIBRARIES).find(([, library]) => !has(library));
+  return absent ? missing(`LibreOffice is installed without ${absent[0]}`) : program;
 }
 
 /** An executable file, by a bare name or a path. */
