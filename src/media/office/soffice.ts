@@ -65,6 +65,8 @@ export async function convert(turn: Turn, { input, filter, mostPages }: Conversi
 /** It cannot do so itself, when it is confined or killed. */
 async function removeSocket(profileUrl: string): Promise<void> {
   const hash = new Bun.CryptoHasher("md5").update(Buffer.from(profileUrl, "utf16le")).digest();
-  const name = `OSL_PIPE_${process.getuid?.()}_SingleOfficeIPC_${[...hash].map((byte) => byte.toString(16)).join("")}`;
-  await Promise.all(SOCKET_FOLDERS.map((folder) => remove(join(folder, name))));
+  const name = `SingleOfficeIPC_${[...hash].map((byte) => byte.toString(16)).join("")}`;
+  // The second is for a user who is not in /etc/passwd, as in many containers.
+  const names = [`OSL_PIPE_${process.getuid?.()}_${name}`, `OSL_PIPE_${name}`];
+  await Promise.all(SOCKET_FOLDERS.flatMap((folder) => names.map((each) => remove(join(folder, each)))));
 }
