@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import sharp from "sharp";
 import { drawnFaces } from "../test/support/faces.ts";
+import { filled, pdfOf } from "../test/support/pdfs.ts";
 
 const project = join(import.meta.dir, "..");
 const folder = mkdtempSync(join(tmpdir(), "image-proxy-smoke-"));
@@ -35,7 +36,10 @@ function command(): string[] {
   return canHide ? [...hiding, ...asNobody] : asNobody;
 }
 
-async function withServer(check: (get: (path: string) => Promise<Response>) => Promise<void>): Promise<void> {
+async function withServer(
+  check: (get: (path: string) => Promise<Response>) => Promise<void>,
+  more = {},
+): Promise<void> {
   const settings = {
     BIND_ADDRESS: "127.0.0.1:0",
     ROOT_PATH: images,
@@ -43,6 +47,7 @@ async function withServer(check: (get: (path: string) => Promise<Response>) => P
     ENABLE_CACHE: "true",
     ENABLE_DISK_CACHE: "true",
     PLAYGROUND: "true",
+    ...more,
   };
   const env = Object.fromEntries(Object.entries(settings).map(([name, value]) => [`IMAGE_PROXY_${name}`, value]));
   const [program = "", ...args] = command();
@@ -100,4 +105,30 @@ await withServer(async (get) => {
 await withServer(async (get) => {
   assert.equal((await get(`${photo}?size=400&format=avif`)).headers.get("X-Image-Proxy-Cache"), "HIT");
 });
+writeFileSync(join(images, "blue.pdf"), pdfOf([filled([0, 0, 255])]));
+writeFileSync(join(images, "table.csv"), "a,b\n1,2\n");
+const madeClip = spawnSync("ffmpeg", [
+  "-v",
+  "error",
+  "-f",
+  "lavfi",
+  "-i",
+  "color=blue:64x48:d=1",
+  join(images, "blue.mp4"),
+]);
+assert.equal(madeClip.status, 0, "the smoke test needs ffmpeg");
+await withServer(
+  async (get) => {
+    for (const name of ["blue.pdf", "blue.mp4"]) {
+      const [red = 0, , blue = 0] = await sharp(await (await get(`/${name}?w=8`)).bytes())
+        .raw()
+        .toBuffer();
+      assert(blue > 240 && red < 15, `${name} should be blue`);
+    }
+    assert.match(await (await get("/table.csv?metadata")).text(), /"pages":1/);
+    const [, script] = /<script src="([^"]+)"/.exec(await (await get("/blue.mp4?player")).text()) ?? [];
+    assert.match(await (await get(`/blue.mp4${script?.replaceAll("&amp;", "&")}`)).text(), /EXTM3U/);
+  },
+  { ALLOWED_TYPES: "pdf,office,video" },
+);
 console.log("The binary passed its smoke test.");

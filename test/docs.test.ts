@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { ERROR_STATUS } from "../src/errors.ts";
 import { OPTIONS } from "../src/spec/options/table.ts";
 import { DIALECT_NAMES } from "../src/urls/dialects/names.ts";
+import { MEDIA_PAGES } from "./support/media.ts";
 import { PROJECT } from "./support/needs.ts";
 import { picture } from "./support/pictures.ts";
 import { startProxy } from "./support/proxy.ts";
@@ -12,9 +13,9 @@ const PAGES = ["README.md", ...new Bun.Glob("docs/**/*.md").scanSync(PROJECT)];
 const textOf = (page) => readFileSync(join(PROJECT, page), "utf8");
 const found = (pattern) =>
   PAGES.flatMap((page) => [...textOf(page).matchAll(pattern)].map((match) => [page, match[1]]));
-// A dialect's examples need the settings of its recipe, and have a test of their own.
+// A dialect's examples need the settings of its recipe, and those of other files need programs. Both have their own tests.
 const EXAMPLES = found(/http:\/\/(?:localhost|127\.0\.0\.1):8000(\/[^\s'"`)|<>]+)/g).filter(
-  ([page]) => !textOf(page).includes("\n## Recipe\n"),
+  ([page]) => !textOf(page).includes("\n## Recipe\n") && !MEDIA_PAGES.includes(page),
 );
 
 const proxy = await startProxy({

@@ -64,7 +64,8 @@ export async function serve({ operands, environment }: Invocation): Promise<numb
 async function invitations({ settings, imgproxy }: Config): Promise<[message: string, path: string][]> {
   const isClosed =
     settings.REQUIRE_SIGNATURE || settings.PRESETS_ONLY || imgproxy.closedBy || imgproxy.secret?.guardsAll;
-  const [sample] = isClosed || !settings.ALLOWED_TYPES.includes("image") ? [] : await sampleImages(settings.ROOT_PATH, 1);
+  const [sample] =
+    isClosed || !settings.ALLOWED_TYPES.includes("image") ? [] : await sampleImages(settings.ROOT_PATH, 1);
   const lines: [string, string][] = [];
   if (sample) lines.push(["try this", `/${sample.split("/").map(encodeURIComponent).join("/")}?size=400&format=auto`]);
   if (settings.PLAYGROUND) lines.push(["playground", "/_playground"]);

@@ -193,9 +193,14 @@ export const SETTING_GROUPS = {
       otherwise: "from PATH",
     }),
     SOFFICE_PATH: optional(read.someText, "LibreOffice's soffice, for office files.", { otherwise: "from PATH" }),
-    MEDIA_PATH: optional(read.someText, "Where conversions are made and kept while the server runs.", {
-      otherwise: "the temporary folder, or CACHE_DISK_PATH if that cannot be written",
-    }),
+    // LibreOffice would take a semicolon for the end of the path.
+    MEDIA_PATH: optional(
+      read.matching(/^[^\p{Cc};]+$/u, "a path with no semicolon"),
+      "Where conversions are made and kept while the server runs.",
+      {
+        otherwise: "the temporary folder, or CACHE_DISK_PATH if that cannot be written",
+      },
+    ),
     MEDIA_DISK_SIZE: defaulted(read.bytes, "2GB", "The most that is kept there."),
     MEDIA_CONCURRENCY: optional(whole(1, 1024), "Runs of ffmpeg and LibreOffice at once.", {
       otherwise: "half of the usable cores, and at least 2",

@@ -1,5 +1,6 @@
 import script from "../../lib/playground.js" with { type: "text" };
 import type { Config } from "../config/config.ts";
+import { hashSource } from "../digest.ts";
 import { endpoint, type Handler, READ_METHODS } from "../http/operations.ts";
 import { VERSION } from "../version.ts";
 import { controlsMarkup } from "./controls.ts";
@@ -59,8 +60,4 @@ function setupOf({ settings, presets, watermarks, card }: Config, samples: strin
     watermarks: open && !settings.PRESETS_ONLY ? [...watermarks.keys()] : [],
     cards: open && !settings.PRESETS_ONLY && card !== undefined,
   };
-}
-
-function hashSource(text: string): string {
-  return `'sha256-${Bun.CryptoHasher.hash("sha256", text, "base64")}'`;
 }

@@ -1,6 +1,6 @@
 import colourNames from "color-name";
-import { MEDIA_FORMATS } from "./media-types.ts";
 import { OUTPUT_FORMATS, type OutputFormat, outputFormatNamed } from "./formats.ts";
+import { MEDIA_FORMATS } from "./media-types.ts";
 import { type Colour, POSITIONS } from "./shapes.ts";
 
 /** Reads one kind of value from text. `allowed` completes "expected …" in errors. */

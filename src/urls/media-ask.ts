@@ -1,8 +1,8 @@
 import type { MediaAsk } from "../spec/media-ask.ts";
 import { isMediaFormat } from "../spec/media-types.ts";
 import type { Options } from "../spec/options/table.ts";
-import { type Pair, withoutEntities } from "./text.ts";
 import { queryText, signatureOf } from "./signature.ts";
+import { type Pair, withoutEntities } from "./text.ts";
 
 /** One of our own URLs, as far as the links to its parts need it. */
 export interface OwnUrl {

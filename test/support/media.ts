@@ -6,6 +6,8 @@ import { tempFolder } from "./files.ts";
 
 export const ALL_TYPES = "image,pdf,office,video,audio";
 
+export const MEDIA_PAGES = ["media", "documents", "video", "streaming"].map((name) => `docs/${name}.md`);
+
 export function run(program, args, options = {}) {
   const { status, stdout, stderr } = spawnSync(program, args.map(String), { maxBuffer: 2 ** 30, ...options });
   if (status !== 0) throw new Error(`${program} ended with ${status}: ${stderr}`);

@@ -1,3 +1,4 @@
+import type { MediaFormat } from "../spec/media-types.js";
 import { type Candidates } from "./candidates.js";
 import type { ImgAttributes, Picture } from "./markup.js";
 import { type ImageOptions } from "./target.js";
@@ -11,7 +12,7 @@ export type SrcsetOptions = ImageOptions & Candidates;
 export type ImgOptions = SrcsetOptions & Pick<ImgAttributes, "alt" | "sizes" | "loading">;
 export type PictureOptions = ImgOptions & {
     /** One `<source>` for each, best first. AVIF and WebP unless given. */
-    formats?: readonly Exclude<ImageOptions["format"], "auto" | undefined>[];
+    formats?: readonly Exclude<ImageOptions["format"], "auto" | MediaFormat | undefined>[];
 };
 /** `source` is a file's path as it is named, with no escapes, or the http(s) URL of a remote image. */
 export interface ImageClient {

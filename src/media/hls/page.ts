@@ -1,4 +1,5 @@
 // The player's page. Its script and its style never vary, so that one policy names them by their hashes.
+import { hashSource } from "../../digest.ts";
 
 export interface PageContents {
   title: string;
@@ -93,8 +94,4 @@ export function playerPage({ title, start, stream, script, poster, captions }: P
 </body>
 </html>
 `;
-}
-
-function hashSource(text: string): string {
-  return `'sha256-${Bun.CryptoHasher.hash("sha256", text, "base64")}'`;
 }

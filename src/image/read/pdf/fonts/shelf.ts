@@ -1,5 +1,4 @@
 import { closeSync, openSync, readFileSync, readSync } from "node:fs";
-import { homedir } from "node:os";
 import { basename, join } from "node:path";
 import regular from "@expo-google-fonts/inter/400Regular/Inter_400Regular.ttf" with { type: "file" };
 import bold from "@expo-google-fonts/inter/700Bold/Inter_700Bold.ttf" with { type: "file" };
@@ -11,7 +10,7 @@ export interface FontFile {
   has: Coverage;
 }
 
-const FOLDERS = ["/usr/share/fonts", "/usr/local/share/fonts", join(homedir(), ".local/share/fonts")];
+const FOLDERS = ["/usr/share/fonts", "/usr/local/share/fonts"];
 /** What the names of fonts and of their files say of how they look, the most telling first. */
 const STYLES = [
   /mono|courier|consol/i,
