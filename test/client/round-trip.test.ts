@@ -4,6 +4,7 @@ import { createClient } from "../../src/client/index.ts";
 import { createSignedClient } from "../../src/client/sign.ts";
 import { FITS, KERNELS, MAX_SIDE } from "../../src/spec/fields.ts";
 import { OUTPUT_FORMATS } from "../../src/spec/formats.ts";
+import { MEDIA_FORMATS } from "../../src/spec/media-types.ts";
 import { OPTIONS } from "../../src/spec/options/table.ts";
 import { POSITIONS } from "../../src/spec/shapes.ts";
 import { readOptions } from "../../src/urls/query.ts";
@@ -19,14 +20,14 @@ const text = fc.oneof(fc.string({ unit: "binary" }), fc.string({ unit: awkward }
 const side = whole(0, MAX_SIDE);
 const colour = fc.constantFrom("#fff", "#11223344", "abcdef", "RebeccaPurple", "transparent");
 const flags =
-  "bw progressive trim enlarge flip flop grayscale negate flatten lossless anim metadata colors base64 thumbhash exif faces meta";
+  "bw progressive trim enlarge flip flop grayscale negate flatten lossless anim metadata colors base64 thumbhash exif faces meta player";
 
 const VALUES = {
   ...Object.fromEntries(flags.split(" ").map((name) => [name, flag])),
-  ...Object.fromEntries(["preset", "watermark", "v", "title", "description"].map((name) => [name, text])),
+  ...Object.fromEntries(["preset", "watermark", "v", "title", "description", "hls"].map((name) => [name, text])),
   ...Object.fromEntries(["brightness", "saturation", "contrast"].map((name) => [name, decimal(0, 10)])),
   size: fc.oneof(whole(1, MAX_SIDE), fc.tuple(side, side)),
-  format: fc.constantFrom(...OUTPUT_FORMATS, "auto"),
+  format: fc.constantFrom(...OUTPUT_FORMATS, ...MEDIA_FORMATS, "auto"),
   dpr: decimal(1, 10),
   resize_algorithm: fc.constantFrom(...KERNELS),
   width: fc.oneof(side, fc.constant("auto")),
@@ -37,6 +38,7 @@ const VALUES = {
   fp: fc.tuple(decimal(0, 1), decimal(0, 1)),
   extract: fc.tuple(side, side, whole(1, MAX_SIDE), whole(1, MAX_SIDE)),
   rotate: decimal(-3600, 3600),
+  ss: decimal(0, 99_999),
   page: whole(1, 999),
   ar: fc.oneof(
     decimal(0.01, 100),
