@@ -14,6 +14,7 @@ export interface AccessRules {
   /** Ascending. */
   allowedSizes: number[];
   allowedFormats: readonly OutputFormat[];
+  servesMedia: boolean;
   /** Those that ALLOWED_TYPES turns on, too. */
   mediaFormats: readonly MediaFormat[];
   allowedOrigins: OriginPattern[];
@@ -55,6 +56,7 @@ function admitFormat(format: OutputFormat | MediaFormat, { allowedFormats, media
 
 /** Only a file's type shows whether these options count, so a refusal is kept for then. */
 export function admitMedia({ media = {} }: ImageRequest, rules: AccessRules): MediaAsk {
+  if (!rules.servesMedia) return {};
   const { looseOption, player, unusable } = media;
   if (rules.presetsOnly && looseOption) return { ...media, unusable: presetsOnly(looseOption) };
   if (player && !rules.mediaFormats.includes("hls"))

@@ -1,5 +1,6 @@
 import type { AccessRules } from "../access/policy.ts";
 import type { Config } from "../config/config.ts";
+import { servesMedia } from "../config/media.ts";
 import type { Dialect } from "../urls/dialect.ts";
 import { CloudflareDialect } from "../urls/dialects/cloudflare.ts";
 import { CloudinaryDialect } from "../urls/dialects/cloudinary/dialect.ts";
@@ -62,6 +63,7 @@ export function accessRulesOf({ settings, watermarks, imgproxy }: Config): Acces
     presetsOnly: settings.PRESETS_ONLY,
     allowedSizes: settings.ALLOWED_SIZES?.toSorted((a, b) => a - b) ?? [],
     allowedFormats: settings.imageFormats,
+    servesMedia: servesMedia(settings),
     mediaFormats: settings.mediaFormats,
     allowedOrigins: settings.ALLOWED_ORIGINS ?? [],
     watermarks,

@@ -10,7 +10,9 @@ export async function config({ environment }: Invocation): Promise<number> {
   const lines = (Object.keys(SETTINGS) as SettingName[]).map((name) => {
     const value = settings[name];
     const isPlain = typeof value === "boolean" || typeof value === "string";
-    const shown = isPlain ? String(value) : (textOf(name, tidy) ?? String(value ?? ""));
+    // A bare number would be read as seconds.
+    const unit = name === "MEDIA_TIMEOUT" ? "ms" : "";
+    const shown = isPlain ? String(value) : (textOf(name, tidy) ?? `${value ?? ""}${unit}`);
     return `${PREFIX}${name}=${SETTINGS[name].secret && shown ? "(hidden)" : shown}`;
   });
 

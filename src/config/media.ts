@@ -25,7 +25,7 @@ export function mediaSettingsOf(values: SettingValues, environment: Environment)
     environment[PREFIX + name] ? values[name] : undefined;
   const { ALLOWED_TYPES: kinds, ALLOWED_OUTPUT_FORMATS: formats } = values;
   const isOn = (format: MediaFormat): boolean =>
-    kinds.includes("video") || (kinds.includes("audio") && isAudioFormat(format));
+    kinds.includes("video") || (kinds.includes("audio") && (format === "hls" || isAudioFormat(format)));
   return {
     MEDIA_CONCURRENCY: values.MEDIA_CONCURRENCY ?? Math.max(Math.floor(availableParallelism() / 2), 2),
     MEDIA_MEMORY: values.MEDIA_MEMORY ?? Math.floor(usableMemory() / 3),

@@ -36,8 +36,11 @@ const DOCUMENT_POLICY = "sandbox";
 
 function policyFor(type: BodyType): string | undefined {
   if (type === "svg") return SVG_POLICY;
-  const isDocument = Object.hasOwn(MEDIA_FILE_TYPES, type) && isDocumentType(type as MediaType);
-  return isDocument ? DOCUMENT_POLICY : undefined;
+  return isDocument(type) ? DOCUMENT_POLICY : undefined;
+}
+
+function isDocument(type: BodyType): boolean {
+  return Object.hasOwn(MEDIA_FILE_TYPES, type) && isDocumentType(type as MediaType);
 }
 
 function takesRanges({ kind, seekable }: Answer): boolean {
@@ -61,7 +64,8 @@ export function imageHeaders(answer: Answer, route: Route, rules: HeaderRules): 
     // A range would be one of the plain bytes, so it could not resume this body.
     "Accept-Ranges": takesRanges(answer) && !coding && "bytes",
     "Content-Security-Policy": answer.policy ?? policyFor(answer.type),
-    "Content-Disposition": route.disposition && dispositionOf(route, answer.type),
+    // Bun would name a document after its file on disk.
+    "Content-Disposition": (route.disposition || isDocument(answer.type)) && dispositionOf(route, answer.type),
     "X-Image-Proxy-Warning": warnings.join("; "),
     [STAGE_HEADER]: answer.stage,
     [rules.cacheStatusHeader]: answer.cache,

@@ -1,3 +1,4 @@
+import { notMedia, ProxyError } from "../errors.ts";
 import type { LocalPlace, MediaInput } from "../media/input.ts";
 import type { ImageType } from "../spec/formats.ts";
 import type { Traits } from "../spec/traits.ts";
@@ -50,6 +51,14 @@ export interface OriginCaching {
   freshUntil?: number;
   /** The same for CDNs and browsers. It is never later. */
   downstreamUntil?: number;
+}
+
+/** An image was looked for and a media file found, or the reverse. Unlike a page of HTML, that is no outage. */
+export class OtherKind extends ProxyError {
+  constructor() {
+    const { code, message } = notMedia();
+    super(code, message);
+  }
 }
 
 /** The image was replaced between two looks at it. The request starts over. */

@@ -5,7 +5,7 @@ import { svg } from "../support/containers.ts";
 import { startDaemon } from "../support/daemon.ts";
 import { tempFolder, writeFiles } from "../support/files.ts";
 import { describeWith, PROJECT } from "../support/needs.ts";
-import { freePort } from "../support/origin.ts";
+import { freePort, startOrigin } from "../support/origin.ts";
 import { BLUE, expectColour, picture, RED, solid } from "../support/pictures.ts";
 import { rawRequest, request, startProxy } from "../support/proxy.ts";
 
@@ -72,6 +72,14 @@ describeWith(["nginx"], "behind a caching nginx", () => {
     for (const format of ["jpeg", "avif", "webp", "jpeg"]) {
       expect((await picture(get("/photo.jpg", { Accept: ACCEPTS[format] }))).format).toBe(format);
     }
+  });
+
+  test("a range of a large remote file is passed on", async () => {
+    const file = Buffer.concat([Buffer.from("%PDF-1.7\n"), Buffer.alloc(3e6, "abc")]);
+    const { url } = startOrigin({ "a.pdf": file });
+    const { get } = await startBehindNginx({ ALLOWED_TYPES: "pdf", FALLBACK_IMAGE_URL: url, ENABLE_CACHE: false });
+    const { status, body } = await get("/a.pdf", { Range: "bytes=2000000-2000009" });
+    expect([status, body]).toEqual([206, file.subarray(2_000_000, 2_000_010)]);
   });
 
   test("a fixed format is cached once for every Accept", async () => {

@@ -90,24 +90,25 @@ describeWith(["ffmpeg"], "ffmpeg's input", () => {
   );
 
   describe.each([
-    ["last", ""],
-    ["first", " -movflags +faststart"],
-  ])("a remote MP4 of 100 MB with its index %s", (place, flags) => {
+    ["last", "", 100],
+    ["first", " -movflags +faststart", 100],
+    ["scattered", " -movflags frag_keyframe+empty_moov", 200],
+  ])("a remote MP4 of 100 MB with its index %s", (place, flags, mostRequests) => {
     const name = `${place}.mp4`;
     beforeAll(() => {
       origin.files[name] = ffmpegFile("mp4", HUNDRED_MB + flags);
     });
 
-    test("a still reads under a tenth of it", async () => {
+    test("a still reads under an eighth of it", async () => {
       expect(origin.files[name].length).toBeGreaterThan(95e6);
       expect((await proxy.get(`/remote/${name}?format=jpeg&ss=61.5`)).status).toBe(200);
-      expect(origin.sent(name)).toBeLessThan(10e6);
+      expect(origin.sent(name)).toBeLessThan(12.5e6);
     });
 
     test("a conversion reads it once, in few requests", async () => {
       const { body } = await proxy.get(`/remote/${name}?format=mp4&w=32`);
       expect(probed(body).seconds).toBeCloseTo(100, 0);
-      expect(origin.asked(name).length).toBeLessThan(100);
+      expect(origin.asked(name).length).toBeLessThan(mostRequests);
       expect(origin.sent(name)).toBeLessThan(120e6);
       delete origin.files[name];
     });

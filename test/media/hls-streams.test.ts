@@ -2,7 +2,7 @@
 import { beforeAll, expect, test } from "vitest";
 import { signUrl } from "../../src/urls/signature.ts";
 import { addFile, configFile, tempFolder, writeFiles } from "../support/files.ts";
-import { ALL_TYPES, ffmpegFile, fileOf, probed } from "../support/media.ts";
+import { ALL_TYPES, ffmpegFile, fileOf, probed, run } from "../support/media.ts";
 import { describeWith } from "../support/needs.ts";
 import { startOrigin } from "../support/origin.ts";
 import { request, startProxy } from "../support/proxy.ts";
@@ -125,6 +125,26 @@ describeWith(["ffmpeg"], "a stream", () => {
     expect((await fixed.get("/clip.mp4?preset=watch")).type).toContain("text/html");
     for (const query of ["format=hls", "player", "preset=marked", "preset=stream&w=96"])
       expect((await fixed.get(`/clip.mp4?${query}`)).status).toBe(400);
+  });
+
+  test("answers an outdated name with no-store, so that a CDN never mixes two versions", async () => {
+    const name = addFile(root, video, ".mp4");
+    const [segment] = (await streamAt(`${proxy.url}/${name}?format=hls`)).segments;
+    const cacheControl = async () => (await request(segment)).headers.get("cache-control");
+    expect(await cacheControl()).toContain("max-age");
+    writeFiles(root, { [name]: counting("mp4", { seconds: 1, rate: 10, sound: 0 }) });
+    expect(await cacheControl()).toBe("no-store");
+  });
+
+  test("shows clear pixels as white", async () => {
+    const clear = ffmpegFile("webm", "-f lavfi -i color=red@0:s=64x48:d=0.2,format=rgba -pix_fmt yuva420p");
+    const [segment] = await segmentsOf(await streamAt(`${proxy.url}/${addFile(root, clear, ".webm")}?format=hls`));
+    const pixel = run("ffmpeg", [
+      "-i",
+      fileOf(segment),
+      ..."-frames:v 1 -s 1x1 -pix_fmt rgb24 -f rawvideo -".split(" "),
+    ]);
+    expect(Math.min(...pixel)).toBeGreaterThan(245);
   });
 
   test("has the next segment made ahead, and no further one", async () => {

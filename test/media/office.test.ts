@@ -107,6 +107,25 @@ describeWith(["soffice"], "office files", () => {
     expect(await refusal(zip(docxParts(`${paragraph("Hello")}<<<`)), "docx")).toMatch(/^damaged_image/);
   });
 
+  test.each([
+    ["docx", "word/document.xml", "not xml"],
+    ["docx", "word/document.xml", ""],
+    ["xlsx", "xl/worksheets/sheet1.xml", "<worksheet><sheetData><row>"],
+    ["pptx", "ppt/slides/slide2.xml", "<p:sld><p:cSld>"],
+  ])("a %s whose %s is %j is refused, and not drawn blank", async (type, part, text) => {
+    const parts = { "[Content_Types].xml": "<Types/>", [part]: text };
+    expect(await refusal(zip(parts), type)).toMatch(/^damaged_image.*cut short/);
+  });
+
+  test("a PDF that ends at MAX_PAGES is not used under a higher limit", { timeout: SLOW_MS }, async () => {
+    const cached = { ROOT_PATH: root, ALLOWED_TYPES: "office", ENABLE_CACHE: true, ENABLE_DISK_CACHE: true };
+    const settings = { ...cached, CACHE_DISK_PATH: tempFolder() };
+    const strict = await startProxy({ ...settings, MAX_PAGES: 1 });
+    expect((await strict.get("/a.odt?metadata")).status).toBe(422);
+    await strict.stop();
+    expect(JSON.parse((await (await startProxy(settings)).get("/a.odt?metadata")).text).metadata.pages).toBe(3);
+  });
+
   test("a ZIP bomb is refused, whether or not it states its size", async () => {
     const parts = { ...docxParts(paragraph("Hello")), "word/media/a.bin": Buffer.alloc(70 * 2 ** 20) };
     expect(await refusal(zip(parts), "docx")).toMatch(/^too_large.*unpacks/);

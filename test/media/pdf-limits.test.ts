@@ -29,7 +29,8 @@ async function expectRefusal(pdf, error, message, query) {
 describe("a PDF that cannot be drawn", () => {
   test("has no such page", () => expectRefusal(SOUND, "bad_option", /has 2 pages/, "page=3"));
 
-  test("has too many pages", () => expectRefusal(pdfOf(Array(6).fill("")), "too_large", /6 pages; the limit is 5/));
+  test("has too many pages", () =>
+    expectRefusal(pdfOf(Array(6).fill("")), "too_large", /more pages than the limit of 5/));
 
   test.each([
     ["is cut short", SOUND.subarray(0, SOUND.length / 2), /cut short/],

@@ -1,30 +1,80 @@
 // What holds for images holds for the other kinds: access rules, caches, purging and metrics.
-import { existsSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { signUrl } from "../../src/urls/signature.ts";
 import { configFile, tempFolder, writeFiles } from "../support/files.ts";
-import { clip, probed } from "../support/media.ts";
+import { clip, ffmpegFile, probed } from "../support/media.ts";
 import { describeWith } from "../support/needs.ts";
 import { startOrigin } from "../support/origin.ts";
-import { picture, quadrants } from "../support/pictures.ts";
+import { filled, pdfOf } from "../support/pdfs.ts";
+import { picture, quadrants, RED } from "../support/pictures.ts";
 import { runCommand, startProxy } from "../support/proxy.ts";
 import { startRedis } from "../support/redis-server.ts";
 
 const photo = await quadrants().jpeg().toBuffer();
+const pdf = pdfOf([filled(RED)]);
 const refusal = ({ status, error }) => [status, error];
 
 test("with only images allowed, the new options change no picture and open nothing", async () => {
   const proxy = await startProxy({ ROOT_PATH: tempFolder({ "a.jpg": photo, "a.csv": "a,b\n" }) });
-  const plain = await proxy.get("/a.jpg?w=40");
-  for (const query of ["ss=3", "player", "hls=720p.m3u8", "t=1734567890"]) {
-    const { status, headers } = await proxy.get(`/a.jpg?w=40&${query}`);
+  const plain = await proxy.get("/a.jpg?w=40&f=auto", { Accept: "image/webp" });
+  for (const query of ["ss=3", "player", "player&hls=720p.m3u8", "t=1734567890"]) {
+    const { status, headers } = await proxy.get(`/a.jpg?w=40&f=auto&${query}`, { Accept: "image/webp" });
     expect([status, headers.get("etag")]).toEqual([200, plain.headers.get("etag")]);
   }
   expect(await proxy.get("/a.jpg?ss=home")).toMatchObject({ status: 200, warning: expect.stringContaining("ss") });
   expect(refusal(await proxy.get("/a.jpg?format=mp4"))).toEqual([415, "unsupported_format"]);
   expect(refusal(await proxy.get("/a.csv"))).toEqual([415, "not_an_image"]);
   expect((await proxy.get("/metrics")).text).not.toMatch(/image_media|tier="media"/);
+});
+
+test("a document is named as in its URL, wherever its bytes lie", async () => {
+  const origin = startOrigin({ "Zoë.pdf": pdf });
+  const ROOT_PATH = tempFolder({ "draft.pdf": pdf });
+  symlinkSync("draft.pdf", join(ROOT_PATH, "link.pdf"));
+  const proxy = await startProxy({
+    ROOT_PATH,
+    ALLOWED_TYPES: "pdf",
+    FALLBACK_IMAGE_URL: origin.url,
+    ENABLE_CACHE: true,
+  });
+  const nameOf = async (path) => (await proxy.get(path)).headers.get("content-disposition");
+  expect(await nameOf("/link.pdf")).toBe('inline; filename="link.pdf"');
+  expect(await nameOf("/Zoë.pdf")).toBe(`inline; filename="Zo_.pdf"; filename*=UTF-8''Zo%C3%AB.pdf`);
+});
+
+test("a remote file that becomes one of the other kind does not live on as a stale copy", async () => {
+  const origin = startOrigin();
+  const settings = { FALLBACK_IMAGE_URL: origin.url, ENABLE_CACHE: true, SOURCE_TTL: "1ms" };
+  const proxy = await startProxy({ ...settings, ALLOWED_TYPES: "image,pdf" });
+  for (const name of ["a.pdf", "upload"]) {
+    for (const bytes of [pdf, photo, pdf]) {
+      origin.files[name] = bytes;
+      await expect.poll(async () => (await proxy.get(`/${name}`)).body.equals(bytes)).toBe(true);
+    }
+  }
+});
+
+test("no card, overlay or dialect gets round the list of types, or drops a document's watermark", async () => {
+  const toml = '[presets]\nmarked = "w=30&watermark=logo"\n[watermarks.logo]\nimage = "logo.jpg"\n[og]\n';
+  const ROOT_PATH = tempFolder({ "a.pdf": pdf, upload: photo });
+  const CONFIG = configFile(toml, { "logo.jpg": photo });
+  const proxy = await startProxy({ ROOT_PATH, CONFIG, ALLOWED_TYPES: "pdf", DIALECTS: "imgix,imgproxy" });
+  for (const path of ["/upload?type=og", "/_imgix/a.pdf?mark=/upload&w=20"])
+    expect(refusal(await proxy.get(path)), path).toEqual([415, "not_an_image"]);
+  for (const path of ["/og?title=Hi", "/a.pdf?type=og", "/_imgproxy/_/pr:marked/skp:pdf/plain/a.pdf"])
+    expect((await proxy.get(path)).type, path).toMatch(/^image\//);
+});
+
+test("with no format for pictures allowed, a page is 415", async () => {
+  const settings = { ALLOWED_TYPES: "pdf", ALLOWED_OUTPUT_FORMATS: "mp4" };
+  const proxy = await startProxy({ ...settings, ROOT_PATH: tempFolder({ "a.pdf": pdf }) });
+  expect(refusal(await proxy.get("/a.pdf?w=20"))).toEqual([415, "unsupported_format"]);
+});
+
+test("config prints a MEDIA_TIMEOUT that reads back the same", async () => {
+  expect((await runCommand(["config"], { RENDER_TIMEOUT: "2s" })).stdout).toContain("MEDIA_TIMEOUT=2000ms\n");
 });
 
 test("a MEDIA_PATH that cannot be written stops the start", async () => {
@@ -86,6 +136,12 @@ describeWith(["ffmpeg"], "a video", () => {
     for (const format of ["mp3", "hls"]) expect((await proxy.get(`/a.jpg?format=${format}`)).status).toBe(415);
   });
 
+  test("a WAV of floats keeps 24 bits", async () => {
+    writeFiles(root, { "deep.wav": ffmpegFile("wav", "-f lavfi -i sine=d=0.2 -c:a pcm_f32le") });
+    const { body } = await (await serve({ ALLOWED_TYPES: "audio" })).get("/deep.wav?format=flac");
+    expect(probed(body).audio.bits_per_raw_sample).toBe("24");
+  });
+
   test("a download is named for its bytes", async () => {
     const proxy = await serve();
     const nameOf = async (query) => (await proxy.get(`/a.mp4?${query}`)).headers.get("content-disposition");
@@ -101,7 +157,9 @@ describeWith(["ffmpeg"], "a video", () => {
       expect((await signed.get(signUrl(path, "key"))).status).toBe(200);
     }
     const CONFIG = configFile('[presets]\nsmall = "w=80&format=mp4"\nthumb = "w=40"\n');
-    const presets = await serve({ CONFIG, PRESETS_ONLY: true });
+    const presets = await serve({ CONFIG, PRESETS_ONLY: true, DIALECTS: "cloudinary" });
+    expect((await presets.get("/_cloudinary/demo/video/upload/a.mp4")).status).toBe(200);
+    expect((await presets.get("/_cloudinary/demo/video/upload/a.webm")).status).toBe(400);
     expect(probed((await presets.get("/a.mp4?preset=small")).body).video.width).toBe(80);
     for (const query of ["preset=thumb&ss=1", "player", "format=mp3"])
       expect((await presets.get(`/a.mp4?${query}`)).status, query).toBe(400);

@@ -96,6 +96,7 @@ describeWith(["ffmpeg"], "sound and metadata", () => {
     ["webm", "-f lavfi -i color=s=32x32:d=3 -c:v libvpx -live 1"],
     ["aac", "-f lavfi -i anoisesrc=d=1,adelay=2000"],
     ["mkv", `-f lavfi -i color=s=32x32:d=3 ${H264} -output_ts_offset 100`],
+    ["mp4", `-f lavfi -i color=s=32x32:d=3 ${H264} -output_ts_offset 3600`],
   ])("the duration is measured where %s does not state it plainly", async (extension, args) => {
     expect((await metadataOf(made(extension, args))).duration).toBeCloseTo(3, 0);
   });

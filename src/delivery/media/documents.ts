@@ -38,7 +38,9 @@ export class Documents {
     if (file.type === "pdf") return file.wholeFile(onBehalfOf(abandoned));
     const make = async (to: string, left: AbortSignal): Promise<void> =>
       officeToPdf(await file.wholeFile(onBehalfOf(left)), file.type, to, this.bench.toolsFor(left));
-    const task = { file, generation, name: `pdf ${job.revision}`, type: "pdf", make } as const;
+    // It ends just past the limit on pages.
+    const name = `pdf ${this.bench.limits.maxPages} ${job.revision}`;
+    const task = { file, generation, name, type: "pdf", make } as const;
     return (await this.bench.outputs.get(task, onBehalfOf(abandoned))).file;
   }
 }

@@ -1,6 +1,7 @@
 import { ProxyError } from "../../errors.ts";
 import { checkBytes } from "../../image/limits.ts";
 import { isDocumentType } from "../../spec/media-types.ts";
+import { demandsRaster } from "../../spec/spec.ts";
 import type { Answer } from "../job.ts";
 import { type Asked, asksForWork } from "./asked.ts";
 import { conversion } from "./conversions.ts";
@@ -21,9 +22,11 @@ export class MediaAnswers {
   async answer(asked: Asked): Promise<Answer> {
     const { job, file } = asked;
     const { format, player, second, unusable } = job.media;
-    if (unusable) throw new ProxyError("bad_option", unusable);
     checkBytes(file.size, job.spec.limits?.bytes ?? Infinity, "file");
-    if (!asksForWork(job) || job.media.untouched?.includes(file.type)) return original(asked);
+    // A watermark is never left off, as it may guard the picture.
+    if (job.media.untouched?.includes(file.type) && !demandsRaster(job.spec)) return original(asked);
+    if (unusable) throw new ProxyError("bad_option", unusable);
+    if (!asksForWork(job)) return original(asked);
 
     const isDocument = isDocumentType(file.type);
     if (file.type === "vtt" || (isDocument && (format || player)))

@@ -28,7 +28,8 @@ export class MediaDelivery implements Deliverer {
     private readonly animations: Animations,
   ) {}
 
-  deliver(job: RuledJob, client: Client): Promise<Answer> {
+  async deliver(job: RuledJob, client: Client): Promise<Answer> {
+    if (job.overlays?.length && !this.kinds.includes("image")) throw notMedia();
     const [standIn, ...others] = job.standIns ?? [];
     const own = this.asEither({ ...job, standIns: undefined }, client);
     return own.catch((error: unknown) => {
@@ -69,7 +70,8 @@ export class MediaDelivery implements Deliverer {
 
   private async asImage(job: RuledJob, client: Client): Promise<Answer> {
     const { format, second, player } = job.media;
-    if (!this.kinds.includes("image") && !job.spec.card) throw notMedia();
+    const isBackdrop = job.spec.card && job.location.path === "og";
+    if (!this.kinds.includes("image") && !isBackdrop) throw notMedia();
     if (format) {
       // With a format, all of a remote image is fetched.
       const whole = { ...job, spec: normalise({ ...job.spec, format: "gif" }) };

@@ -1,5 +1,5 @@
 import { ProxyError } from "../../errors.ts";
-import { partNamed } from "../../media/hls/parts.ts";
+import { nameOf, type Part, partNamed } from "../../media/hls/parts.ts";
 import { planOf } from "../../media/hls/plan.ts";
 import { masterPlaylist, mediaPlaylist } from "../../media/hls/playlists.ts";
 import { asksForChange } from "../../spec/spec.ts";
@@ -7,7 +7,7 @@ import type { Answer, Job } from "../job.ts";
 import type { Asked } from "./asked.ts";
 import { textAnswer } from "./outputs.ts";
 import type { Stills } from "./stills.ts";
-import { linksOf, noSuchPart } from "./streams/links.ts";
+import { type LinkTo, linksOf, noSuchPart, versionOf } from "./streams/links.ts";
 import { type Find, Player } from "./streams/player.ts";
 import { Segments } from "./streams/segments.ts";
 import type { Workbench } from "./workbench.ts";
@@ -35,6 +35,14 @@ export class Streams {
     if (part?.kind === "script") return this.player.script(asked);
     if (part?.kind === "captions") return this.player.captions(asked);
 
+    const answer = await this.fromPlan(asked, part, linkTo);
+    // A CDN would keep the new file's part under the old file's name, for good.
+    const isOutdated = part && job.media.part !== nameOf(part, versionOf(file));
+    return isOutdated ? { ...answer, caching: { ...answer.caching, noStore: true } } : answer;
+  }
+
+  private async fromPlan(asked: Asked, part: Part | undefined, linkTo: LinkTo): Promise<Answer> {
+    const { job, file } = asked;
     const facts = await this.bench.factsOf(asked);
     const plan = planOf(facts, job.spec, this.bench.limits);
     const playlist = (text: string): Answer => textAnswer(file, "hls", text, facts.made);

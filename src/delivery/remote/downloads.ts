@@ -1,9 +1,9 @@
 import { digest } from "../../digest.ts";
 import { notAnImage } from "../../errors.ts";
 import { extensionOfName } from "../../sources/extensions.ts";
-import type { OriginReply, RemoteSource, Validators } from "../../sources/source.ts";
+import { type OriginReply, OtherKind, type RemoteSource, type Validators } from "../../sources/source.ts";
 import { detectMedia } from "../../spec/detect-media.ts";
-import { detectType } from "../../spec/detect-type.ts";
+import { detectType, HEAD_BYTES } from "../../spec/detect-type.ts";
 import type { ImageType } from "../../spec/formats.ts";
 import { POSSIBLE_TRAITS, type Traits, traitsOf } from "../../spec/traits.ts";
 import type { Metrics } from "../../telemetry/metrics.ts";
@@ -57,7 +57,7 @@ export class Downloads {
     const origin = originOf(source, name);
     const intake = new Intake(this.turns, origin, this.timeoutMs);
     const refuseMedia = (head: Buffer): void => {
-      if (detectMedia(head, extensionOfName(name))) throw notAnImage();
+      if (detectMedia(head, extensionOfName(name))) throw new OtherKind();
     };
     const attempt = async (signal: AbortSignal, clock: FetchClock): Promise<Download | undefined> => {
       const askedAt = Date.now();
@@ -67,6 +67,7 @@ export class Downloads {
       if (confirmed) return { record: { ...confirmed, checkedAt: Date.now(), caching } };
       const body = new OriginBody(reply.response, limit, this.servesMedia ? refuseMedia : undefined);
       const bytes = await intake.read(body, clock);
+      if (bytes && this.servesMedia) refuseMedia(bytes.subarray(0, HEAD_BYTES));
       return bytes && { record: { ...recordOf(reply, bytes), caching }, bytes };
     };
     try {

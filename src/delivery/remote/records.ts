@@ -4,7 +4,7 @@ import type { Generation } from "../../cache/purge-log.ts";
 import { digest } from "../../digest.ts";
 import { messageOf, ProxyError } from "../../errors.ts";
 import { isAbsent } from "../../sources/origin.ts";
-import type { RemoteSource } from "../../sources/source.ts";
+import { OtherKind, type RemoteSource } from "../../sources/source.ts";
 import type { Log } from "../../telemetry/log.ts";
 import { Flights } from "../flights.ts";
 import { type CachingHeaders, cachingOf } from "./origin-caching.ts";
@@ -106,8 +106,8 @@ export class Records<Facts extends Checked> {
       } catch (error) {
         const outgrown = error instanceof ProxyError && error.code === "origin_too_large" && limit < source.maxBytes;
         if (this.cache && (isAbsent(error) || outgrown)) this.refusals.set(flight, error);
-        // A file that was taken down must not live on as a stale copy.
-        if (isAbsent(error) && known) this.forget(lookup);
+        // A file that was taken down or replaced must not live on as a stale copy.
+        if ((isAbsent(error) || error instanceof OtherKind) && known) this.forget(lookup);
         throw error;
       }
     });

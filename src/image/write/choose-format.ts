@@ -21,7 +21,8 @@ export function chooseFormat(spec: Spec, header: Header, needs: Needs, allowed: 
   const moving = holding.filter((format) => !needs.animation || keepsAnimation(format, header.type));
   const chosen = moving.find((format) => !needs.alpha || WRITERS[format].alpha) ?? moving[0] ?? holding[0];
   if (chosen) return chosen;
-  throw tooLargeFor(candidates[0] ?? "jpeg", needs);
+  if (!candidates[0]) throw new ProxyError("unsupported_format", "This server allows no format for pictures");
+  throw tooLargeFor(candidates[0], needs);
 }
 
 /** Where the format is negotiated: all that this client is known to show, and that may be sent in place of the first. */

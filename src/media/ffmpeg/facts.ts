@@ -53,6 +53,6 @@ export interface VideoTrack extends TimedTrack, Size {
 export interface AudioTrack extends TimedTrack {
   channels: number;
   sampleRate: number;
-  /** Its samples are whole numbers of more than 16 bits. */
+  /** It is lossless, with more than 16 bits a sample. */
   deep?: boolean;
 }

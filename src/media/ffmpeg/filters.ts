@@ -21,7 +21,7 @@ const TAG_AS_BT709 = "setparams=range=tv:colorspace=bt709:color_primaries=bt709:
 const AS_VIDEO = ["format=yuv420p", "setsar=1", TAG_AS_BT709];
 
 /** What goes before the `-i` of a file whose video is decoded. */
-export const DECODER_ARGS = ["-threads", String(THREADS)];
+const DECODER_ARGS = ["-threads", String(THREADS)];
 
 /** Follows frames in RGB, and ends as `videoFilters` does. */
 export const RGB_TO_VIDEO = [`scale=${SCALER_FLAGS}${TO_BT709}`, ...AS_VIDEO];

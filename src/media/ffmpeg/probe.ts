@@ -55,7 +55,7 @@ function factsOf({ format = {}, streams = [], packets = [] }: Report, fromBitRat
     format.format_name === "ogg" ? streams.find(({ index }) => index === (audio ?? video)?.index) : undefined;
   const duration = positive(format.duration);
   // In these, writers disagree on whether a duration counts from 0 or from the first timestamp.
-  const estimated = fromBitRate || (start > 1 && /matroska|flv|asf|ogg/.test(format.format_name ?? ""));
+  const estimated = fromBitRate || (start > 1 && /matroska|flv|asf|ogg|mov/.test(format.format_name ?? ""));
   return { duration, estimated: estimated || undefined, start, ...tracks, tags: tidyTags(format.tags, tagged?.tags) };
 }
 

@@ -102,7 +102,7 @@ function videoOf(stream: Stream, fileStart: number): VideoTrack {
 }
 
 function audioOf(stream: Stream, fileStart: number): AudioTrack {
-  const deep = Number(stream.bits_per_raw_sample) > 16 || undefined;
+  const deep = Number(stream.bits_per_raw_sample) > 16 || stream.codec_name?.startsWith("pcm_f") || undefined;
   return { ...timed(stream, fileStart), channels: stream.channels ?? 1, sampleRate: Number(stream.sample_rate), deep };
 }
 

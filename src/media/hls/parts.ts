@@ -10,7 +10,7 @@ const MARK_LENGTH = 8;
 const NAME = /^(\w+)(?:-(0|[1-9]\d{0,8}))?-[0-9a-f]{8}\.(\w+)$/;
 const RENDITION = /^(sound|[1-9]\d{0,3}p)$/;
 
-/** `version` is a digest of what the part is made from. It is there for caches downstream, and is never read back. */
+/** `version` is a digest of what the part is made from. It is there for caches downstream. */
 export function nameOf(part: Part, version: string): string {
   const mark = version.slice(0, MARK_LENGTH);
   if (part.kind === "playlist") return `${part.rendition}-${mark}.m3u8`;

@@ -4,7 +4,8 @@ import type { Size } from "../../spec/shapes.ts";
 import { fileCutShort, isBroadcast, showsCut } from "../ffmpeg/damage.ts";
 import { h264Args } from "../ffmpeg/encoders.ts";
 import type { VideoTrack } from "../ffmpeg/facts.ts";
-import { DECODER_ARGS, videoFilters } from "../ffmpeg/filters.ts";
+import { decoderWithAlpha } from "../ffmpeg/filters.ts";
+import { framingOf } from "../ffmpeg/framing.ts";
 import { type OpenInput, runOn } from "../ffmpeg/run.ts";
 import type { MediaInput } from "../input.ts";
 import type { Turn } from "../process/workshop.ts";
@@ -46,7 +47,7 @@ export async function makePicture(
     const argsOf = (open: OpenInput): string[] => [
       ...["-y", "-copyts"],
       // New filters for a new frame size would start the segment over.
-      ...open(...DECODER_ARGS, "-reinit_filter", "0", ...seekArgs(seek)),
+      ...open(...decoderWithAlpha(track), "-reinit_filter", "0", ...seekArgs(seek)),
       ...inputs,
       ...["-map", `0:${track.index}`, "-vf", filtersOf(cut, seek > 0).join(",")],
       ...encoderArgs(cut),
@@ -76,7 +77,7 @@ function filtersOf({ plan: { facts, timeline }, track, size, span }: Cut, afterS
     "tpad=stop=-1:stop_mode=clone",
     `fps=${rate}:start_time=${secondsOf(timeline, span.first).toFixed(6)}`,
     `trim=end_pts=${span.end}`,
-    ...videoFilters(track, size),
+    ...framingOf(track, { ...size, fit: "fill", enlarge: true }).filters,
   ];
 }
 

@@ -1,7 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { ProxyError } from "../../errors.ts";
 
-const SEPARATORS = [",", ";", "\t", "|"];
+/** A later one wins a tie: numbers hold commas, and lists within a cell hold bars. */
+const SEPARATORS = ["|", ",", ";", "\t"];
 const MOST_COLUMNS = 1024;
 const SAMPLE_ROWS = 50;
 const SAMPLE_LETTERS = 64 * 1024;
@@ -21,7 +22,7 @@ function encodingOf(file: Buffer): Bun.Encoding {
   return isUtf8(file) || head.startsWith("\xef\xbb\xbf") ? "utf-8" : "windows-1252";
 }
 
-/** The one that splits the most rows into as many cells as each other. On a tie a comma loses, as numbers hold them. */
+/** The one that splits the most rows into as many cells as each other. */
 function separatorOf(sample: string): string {
   const scoreOf = (separator: string): number => {
     const split = rowsOf(sample, separator)
@@ -29,7 +30,7 @@ function separatorOf(sample: string): string {
       .filter(({ length }) => length > 1);
     return Math.max(0, ...[...Map.groupBy(split, ({ length }) => length).values()].map(({ length }) => length));
   };
-  return SEPARATORS.reduce((best, next) => (scoreOf(next) >= Math.max(scoreOf(best), 1) ? next : best));
+  return SEPARATORS.reduce((best, next) => (scoreOf(next) >= Math.max(scoreOf(best), 1) ? next : best), ",");
 }
 
 function* rowsOf(text: string, separator: string): Generator<string[]> {

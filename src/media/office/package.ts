@@ -2,7 +2,7 @@
 import { damagedFile, ProxyError } from "../../errors.ts";
 import type { MediaType } from "../../spec/media-types.ts";
 import type { Filter } from "./filters.ts";
-import { type Findings, locked } from "./findings.ts";
+import { type Findings, incomplete, locked } from "./findings.ts";
 import { unpacked, type ZipEntry, zipEntries } from "./zip.ts";
 
 const MB = 1024 * 1024;
@@ -12,6 +12,11 @@ const MOST_UNPACKED = 1024 * MB;
 const MOST_SHRINKING = 100;
 const ALWAYS_ALLOWED = 64 * MB;
 const MANIFEST = "META-INF/manifest.xml";
+
+/** Where one of these is not XML to its end, LibreOffice draws a blank page. */
+const PAGE_PARTS = /^(word\/document|xl\/worksheets\/sheet\d+|ppt\/slides\/slide\d+)\.xml$/i;
+const ROOT_END = /<\/(\w+:)?(document|worksheet|sld)\s*>/;
+const TAIL_BYTES = 4096;
 
 const OPEN_XML_FILTERS: Record<string, Filter> = {
   "word/": "MS Word 2007 XML",
@@ -44,9 +49,13 @@ function openXmlFilter(entries: ZipEntry[]): Filter | undefined {
 /** The stated sizes may be lies, and LibreOffice draws as much of a damaged part as it can read. */
 async function checkParts(entries: ZipEntry[], signal: AbortSignal): Promise<void> {
   for (const entry of entries) {
+    let tail = "";
     for await (const piece of unpacked(entry)) {
+      tail = (tail + piece.toString("latin1", Math.max(piece.length - TAIL_BYTES, 0))).slice(-TAIL_BYTES);
       signal.throwIfAborted();
       if (entry.name === MANIFEST && piece.includes(":encryption-data")) throw locked();
     }
+    // Without its zeros, UTF-16 reads as ASCII.
+    if (PAGE_PARTS.test(entry.name) && !ROOT_END.test(tail.replaceAll("\0", ""))) throw incomplete();
   }
 }

@@ -16,7 +16,8 @@ interface Block {
   bytes: Uint8Array;
 }
 
-const SMALLEST_BLOCK = 256 * 1024;
+/** ffmpeg looks at the head of every fragment in a fragmented MP4, and each look costs a block. */
+const SMALLEST_BLOCK = 64 * 1024;
 const LARGEST_BLOCK = 8 * 1024 * 1024;
 /** A block is this share of what has been read in a row before it, which bounds what is fetched in vain. */
 const READ_AHEAD = 1 / 4;
@@ -43,8 +44,11 @@ export class Blocks {
     const blocks = [...this.kept.values()].filter((block) => block.name === name);
     const holder = blocks.find(({ first, bytes }) => first <= offset && offset < first + bytes.length);
     if (holder) {
-      this.kept.get(keyAt(holder.first));
-      return holder.bytes.subarray(offset - holder.first);
+      const { first, bytes } = holder;
+      this.kept.get(keyAt(first));
+      // A kept block does not break a run.
+      this.runs.set(keyAt(first + bytes.length), (this.runs.get(keyAt(first)) ?? 0) + bytes.length);
+      return bytes.subarray(offset - first);
     }
     return this.flights.join(keyAt(offset), left, async (abandoned) => {
       const run = this.runs.get(keyAt(offset)) ?? 0;

@@ -3,9 +3,9 @@ import { notMedia } from "../../../errors.ts";
 import { discard } from "../../../fetching.ts";
 import { extensionOfName } from "../../../sources/extensions.ts";
 import { originFailed } from "../../../sources/origin.ts";
-import type { RemoteSource } from "../../../sources/source.ts";
+import { OtherKind, type RemoteSource } from "../../../sources/source.ts";
 import { detectMedia } from "../../../spec/detect-media.ts";
-import { HEAD_BYTES } from "../../../spec/detect-type.ts";
+import { detectType, HEAD_BYTES } from "../../../spec/detect-type.ts";
 import { OriginBody, tooLarge } from "../../remote/origin-body.ts";
 import { readCachingHeaders } from "../../remote/origin-caching.ts";
 import type { Fetched } from "../../remote/records.ts";
@@ -49,7 +49,7 @@ export async function inspect(
     const head = start.subarray(0, HEAD_BYTES);
     if (isPart && head.length < Math.min(span?.size ?? 0, HEAD_BYTES)) return await askForAll();
     const type = detectMedia(head, extensionOfName(name));
-    if (!type) throw notMedia();
+    if (!type) throw detectType(head) ? new OtherKind() : notMedia();
     if ((span?.size ?? 0) > source.maxMediaBytes) throw tooLarge(source.maxMediaBytes);
 
     const validators = validatorsOf(reply);

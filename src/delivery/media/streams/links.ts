@@ -10,8 +10,12 @@ export function linksOf({ job, file }: Asked): LinkTo {
   const { linkTo } = job.media;
   if (!linkTo)
     throw new ProxyError("unsupported_format", "A stream needs a URL in our own syntax, as it links to its parts");
-  const own = digest(file.id);
+  const own = versionOf(file);
   return (part, version = own) => linkTo(nameOf(part, version));
+}
+
+export function versionOf({ id }: Asked["file"]): string {
+  return digest(id);
 }
 
 export function noSuchPart(): ProxyError {

@@ -1,5 +1,4 @@
 import { unescape as unescapeText } from "node:querystring";
-import { digest } from "../../../digest.ts";
 import { ProxyError } from "../../../errors.ts";
 import { checkBytes } from "../../../image/limits.ts";
 import { PAGE_POLICY, playerPage } from "../../../media/hls/page.ts";
@@ -12,7 +11,7 @@ import type { Answer } from "../../job.ts";
 import type { Asked } from "../asked.ts";
 import { answerAbout, textAnswer } from "../outputs.ts";
 import type { Stills } from "../stills.ts";
-import { type LinkTo, noSuchPart } from "./links.ts";
+import { type LinkTo, noSuchPart, versionOf } from "./links.ts";
 import { loadScript, type Script } from "./script.ts";
 
 /** Finds another file for the same request. It throws where that is absent. */
@@ -48,7 +47,7 @@ export class Player {
       stream: linkTo({ kind: "master" }),
       script: linkTo({ kind: "script" }, script.version),
       poster: this.stills && (facts.video ?? facts.cover) && linkTo({ kind: "poster" }),
-      captions: captions ? linkTo({ kind: "captions" }, digest(captions.file.id)) : undefined,
+      captions: captions ? linkTo({ kind: "captions" }, versionOf(captions.file)) : undefined,
     });
     return { ...textAnswer(file, "html", html, made), policy: PAGE_POLICY };
   }

@@ -85,7 +85,7 @@ export class OpenPage implements Disposable {
     const pages = pdfium.c.FPDF_GetPageCount(document);
     if (pages < 1) throw damagedFile("the PDF has no pages");
     if (pages > maxPages)
-      throw new ProxyError("too_large", `The document has ${pages} pages; the limit is ${maxPages}`);
+      throw new ProxyError("too_large", `The document has more pages than the limit of ${maxPages} (MAX_PAGES)`);
     if (number > pages) {
       const allowed =
         pages === 1 ? "1, as the document has 1 page" : `1 to ${pages}, as the document has ${pages} pages`;

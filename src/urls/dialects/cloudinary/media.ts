@@ -49,5 +49,7 @@ export function mediaOf(
   const offset = components.findLast((each) => each.has("so"));
   if (offset && kind !== VIDEO_KIND) throw unsupported(`so_${offset.text("so")}`);
   const second = offset && offset.text("so") !== "auto" ? offset.read("so", OPTIONS.ss) : media?.second;
-  return { format: media?.format, second, untouched: stored && [stored] };
+  // The extension alone would start a conversion.
+  const looseOption = media?.format && !components.some((each) => each.has("t")) ? `f_${media.format}` : undefined;
+  return { format: media?.format, second, untouched: stored && [stored], looseOption };
 }

@@ -5,7 +5,7 @@ import type { ImageType } from "../../../spec/formats.ts";
 import type { MediaAsk } from "../../../spec/media-ask.ts";
 import { kindOf, VIDEO_FORMATS } from "../../../spec/media-types.ts";
 import { avifQualityFromLibvips } from "../../../spec/quality.ts";
-import type { Spec } from "../../../spec/spec.ts";
+import { demandsRaster, type Spec } from "../../../spec/spec.ts";
 import { formatName } from "../../../spec/values.ts";
 import type { ImageRequest, NamedSource } from "../../dialect.ts";
 import { unknownFormat } from "../../query.ts";
@@ -45,7 +45,7 @@ export function pictureOf(draft: Draft, source: NamedSource, rules: ImgproxyRule
   if (WITHOUT_QUALITY.includes(format ?? type) && !autoFormat && !mayBeEnforced) spec.maxBytes = undefined;
   if (!mediaFormat) refuseLaterFrame(spec, type);
   // A watermark is never left off, as it may guard the picture.
-  const skipsPdf = draft.skipped?.includes("pdf") && !format && !mark.overlay;
+  const skipsPdf = draft.skipped?.includes("pdf") && !format && !demandsRaster(spec);
   if (draft.formatName === "pdf" && !skipsPdf) throw unknownFormat("pdf", formatName.allowed);
   return {
     spec: withBlocksLast({ ...spec, ...paddingOf(spec, format ?? type) }),
