@@ -1,4 +1,5 @@
 // Child processes, with a script in the place of ffmpeg. ffprobe is the real one.
+import { spawnSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
@@ -8,7 +9,7 @@ import { clip } from "../support/media.ts";
 import { describeWith, programPath, QUICK } from "../support/needs.ts";
 import { startOrigin } from "../support/origin.ts";
 import { picture } from "../support/pictures.ts";
-import { runCommand, startProxy } from "../support/proxy.ts";
+import { COMMAND, runCommand, startProxy } from "../support/proxy.ts";
 
 vi.setConfig({ testTimeout: 120_000 });
 
@@ -198,5 +199,13 @@ describeWith(["ffmpeg"], "a child process", () => {
     expect(await proxy.get(`${CONVERSION}&width=16`)).toMatchObject({ status: 503, error: "busy" });
     expect((await picture(proxy.get(STILL))).size).toEqual([64, 48]);
     await proxy.stop();
+  });
+
+  const AS_PROCESS_ONE = ["unshare", "-rmp", "--mount-proc", "--kill-child"];
+  const canUnshare = spawnSync(AS_PROCESS_ONE[0], [...AS_PROCESS_ONE.slice(1), "true"]).status === 0;
+  test.skipIf(!canUnshare)("leaves no zombie to a server that is process 1 (needs unshare)", async () => {
+    const proxy = await serve('sleep 600 & exec ffmpeg "$@"', {}, { command: [...AS_PROCESS_ONE, ...COMMAND] });
+    expect((await proxy.get(STILL)).status).toBe(200);
+    expect(descendantsOf(proxy.pid)).toHaveLength(1);
   });
 });

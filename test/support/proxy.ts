@@ -6,7 +6,7 @@ import { tempFolder } from "./files.ts";
 import { PROJECT, QUICK } from "./needs.ts";
 
 /** TEST_BINARY=dist/image-proxy runs every test against the compiled binary instead of the source. */
-const COMMAND = process.env.TEST_BINARY
+export const COMMAND = process.env.TEST_BINARY
   ? [resolve(PROJECT, process.env.TEST_BINARY)]
   : [process.execPath, join(PROJECT, "src/main.ts")];
 

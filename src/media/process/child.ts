@@ -5,6 +5,7 @@ import type { Readable } from "node:stream";
 import { busy, ProxyError } from "../../errors.ts";
 import { NICENESS } from "./launcher/plan.ts";
 import { memoryOfTree } from "./memory.ts";
+import type { Orphans } from "./orphans.ts";
 import type { Start } from "./sandbox.ts";
 import type { Ended } from "./work.ts";
 
@@ -15,7 +16,12 @@ const WATCH_MS = 200;
 const LAST_OUTPUT_MS = 2000;
 
 /** Runs a process group to its end, and leaves nothing of it. */
-export async function runChild({ cmd, cwd, env }: Start, mostBytes: number, signal: AbortSignal): Promise<Ended> {
+export async function runChild(
+  { cmd, cwd, env }: Start,
+  mostBytes: number,
+  signal: AbortSignal,
+  orphans: Orphans,
+): Promise<Ended> {
   signal.throwIfAborted();
   const [program = "", ...args] = cmd;
   // The fourth descriptor is the launcher's lifeline.
@@ -37,6 +43,7 @@ export async function runChild({ cmd, cwd, env }: Start, mostBytes: number, sign
   try {
     const [code, killedBy] = await exited;
     kill();
+    await orphans.collect(pid);
     await Promise.race([drained, once(AbortSignal.timeout(LAST_OUTPUT_MS), "abort")]);
     ending.throwIfAborted();
     // We did not, so the kernel did.

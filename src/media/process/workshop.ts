@@ -8,6 +8,7 @@ import { type MediaFolder, remove } from "../folder.ts";
 import { runChild } from "./child.ts";
 import { checkRoom, diskFull, isDiskError, tellsOfFullDisk } from "./disk.ts";
 import { NOT_STARTED } from "./launcher/plan.ts";
+import { Orphans } from "./orphans.ts";
 import { WorkQueue } from "./queue.ts";
 import { Sandbox } from "./sandbox.ts";
 import type { Command, Ended, Order, Turn, WorkshopRules } from "./work.ts";
@@ -33,6 +34,7 @@ export class Workshop {
   private readonly sandbox: Sandbox;
   private readonly durations: Histogram;
   private readonly running = new Set<Running>();
+  private readonly orphans = new Orphans();
   private isStopping = false;
 
   constructor(
@@ -108,7 +110,7 @@ export class Workshop {
     const path = programs[program];
     if (!path) throw new Error(`No allowed type needs ${program}`);
     const mostBytes = Math.min(Math.max(MOST_TIMES_ESTIMATE * bytes, memoryBytes / concurrency), memoryBytes);
-    const ended = await runChild(this.sandbox.startOf(path, command, folder), mostBytes, signal);
+    const ended = await runChild(this.sandbox.startOf(path, command, folder), mostBytes, signal, this.orphans);
     const { status, stderr } = ended;
     if (status === NOT_STARTED || status === NOT_FOUND) {
       this.log.write("error", "a program could not be started", { program, status, stderr });

@@ -27,6 +27,7 @@ const CALLS = {
   socket: [41, 198],
   socketpair: [53, 199],
   truncate: [76, 45],
+  wait4: [61, 260],
 } satisfies Record<string, [x64: number, arm64?: number]>;
 
 export type CallName = keyof typeof CALLS;
