@@ -53,6 +53,7 @@ describeWith(["prometheus", "redis-server"], "Prometheus, scraping the proxy", (
       ADMIN_BIND_ADDRESS: "127.0.0.1:0",
       ENABLE_DISK_CACHE: true,
       REFINE: true,
+      ALLOWED_TYPES: "image,pdf",
       SHARED_CACHE_URL: `redis://127.0.0.1:${redis}`,
     }));
     const [{ job_name }] = Bun.YAML.parse(read("deploy/prometheus/prometheus.yml")).scrape_configs;

@@ -77,7 +77,7 @@ describe("with no cache", () => {
     // The rest never comes, so only a download that ends early gets any further.
     origin.habits.fault = ({ headers }) => (headers.range ? undefined : "stall");
     const { status, text } = await proxy.get("/nameless?w=10");
-    expect([status, text]).toEqual([415, expect.stringContaining("not an image")]);
+    expect([status, text]).toEqual([415, expect.stringContaining("not of a type")]);
     expect(origin.asked("nameless").map(({ headers }) => headers.range)).toEqual([undefined, "bytes=0-16383"]);
   });
 });

@@ -20,16 +20,17 @@ const TAG_AS_BT709 = "setparams=range=tv:colorspace=bt709:color_primaries=bt709:
 
 const AS_VIDEO = ["format=yuv420p", "setsar=1", TAG_AS_BT709];
 
-/** What goes before the `-i` of a file whose video is decoded. */
-const DECODER_ARGS = ["-threads", String(THREADS)];
+/** On several threads their decoder gives other pixels from run to run. */
+const DECODED_ON_ONE_THREAD = ["theora", "vp3", "vp4"];
 
 /** Follows frames in RGB, and ends as `videoFilters` does. */
 export const RGB_TO_VIDEO = [`scale=${SCALER_FLAGS}${TO_BT709}`, ...AS_VIDEO];
 
-/** As `DECODER_ARGS`. Of the decoders for VP8 and VP9, only libvpx's read alpha. */
+/** What goes before the `-i` of a file whose video is decoded. Of the decoders for VP8 and VP9, only libvpx's read alpha. */
 export function decoderWithAlpha({ codec, alpha }: VideoTrack): string[] {
   const decoder = alpha && ALPHA_DECODERS[codec];
-  return decoder ? [...DECODER_ARGS, "-c:v", decoder] : DECODER_ARGS;
+  const threads = ["-threads", String(DECODED_ON_ONE_THREAD.includes(codec) ? 1 : THREADS)];
+  return decoder ? [...threads, "-c:v", decoder] : threads;
 }
 
 /** To progressive 8-bit BT.709 yuv420p of this size, in square pixels. `part` is what to show, in shares of the frame. */
